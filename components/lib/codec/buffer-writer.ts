@@ -1,0 +1,87 @@
+import type { Bytes } from './bytes.ts';
+
+/** Below this length a loop beats the call into Node's native copy. */
+const SHORT_BYTES = 24;
+
+/** Appends little-endian fields to a buffer that grows as needed. */
+export class BufferWriter {
+  #buffer: Buffer;
+  readonly #initialBytes: number;
+  length = 0;
+
+  constructor(initialBytes = 1024) {
+    this.#initialBytes = initialBytes;
+    this.#buffer = Buffer.allocUnsafe(initialBytes);
+  }
+
+  /** What has been written is `buffer[0..length)`. Any write may replace it. */
+  get buffer(): Buffer {
+    return this.#buffer;
+  }
+
+  byte(value: number): void {
+    const offset = this.reserve(1);
+    this.#buffer[offset] = value;
+  }
+
+  uint16(value: number): void {
+    const offset = this.reserve(2);
+    this.#buffer[offset] = value;
+    this.#buffer[offset + 1] = value >>> 8;
+  }
+
+  /** Also takes a negative value, in two's complement. */
+  uint32(value: number): void {
+    const offset = this.reserve(4);
+    this.#buffer.writeInt32LE(value | 0, offset);
+  }
+
+  /** Also takes a negative value, in two's complement. */
+  uint64(value: number | bigint): void {
+    this.uint32(typeof value === 'number' ? value : Number(BigInt.asIntN(32, value)));
+    this.uint32(typeof value === 'number' ? Math.floor(value / 2 ** 32) : Number(value >> 32n));
+  }
+
+  float(value: number): void {
+    const offset = this.reserve(4);
+    this.#buffer.writeFloatLE(value, offset);
+  }
+
+  double(value: number): void {
+    const offset = this.reserve(8);
+    this.#buffer.writeDoubleLE(value, offset);
+  }
+
+  bytes(bytes: Bytes): void {
+    const offset = this.reserve(bytes.length);
+    const buffer = this.#buffer;
+    if (bytes.length > SHORT_BYTES) buffer.write(bytes, offset, 'latin1');
+    else for (let index = 0; index < bytes.length; index++) buffer[offset + index] = bytes.charCodeAt(index);
+  }
+
+  copy(source: Uint8Array): void {
+    const offset = this.reserve(source.length);
+    this.#buffer.set(source, offset);
+  }
+
+  /** Skips `count` bytes for the caller to fill, and returns their offset. */
+  reserve(count: number): number {
+    const offset = this.length;
+    this.length += count;
+    if (this.length > this.#buffer.length) {
+      const grown = Buffer.allocUnsafe(Math.max(this.length, 2 * this.#buffer.length));
+      this.#buffer.copy(grown, 0, 0, offset);
+      this.#buffer = grown;
+    }
+    return offset;
+  }
+
+  /** Hands over what has been written, and starts afresh. */
+  take(): Buffer {
+    const written = this.#buffer.subarray(0, this.length);
+    this.length = 0;
+    if (this.#buffer.length === this.#initialBytes) return Buffer.from(written);
+    this.#buffer = Buffer.allocUnsafe(this.#initialBytes);
+    return written;
+  }
+}
