@@ -1,0 +1,7 @@
+apiVersion: tideline.db/v1alpha1
+kind: TidbCluster
+metadata:
+  name: {{ .Release.Name }}
+  namespace: {{ .Release.Namespace }}
+spec:
+  {{- omit .Values "global" | toYaml | nindent 2 }}

@@ -1,0 +1,87 @@
+/**
+ * Decides when each cluster gets a pass. A cluster never has two at once, and no cluster waits for another: passes
+ * spend their time on the network, so they all run side by side.
+ */
+import { type ClusterKey, keyText } from '../kubernetes/client.ts';
+import type { PassResult } from './reconciler.ts';
+
+/** However many changes arrive, a cluster's passes start at least this far apart. */
+const SPACING_MS = 200;
+
+/** The delay before the next pass doubles, from `firstMs` to `maxMs`, for as long as passes end the same way. */
+const DELAYS: Readonly<Record<Exclude<PassResult, 'gone'>, { firstMs: number; maxMs: number }>> = {
+  acted: { firstMs: 100, maxMs: 2000 },
+  // PD has no watch, so whatever is awaited from it is polled.
+  waiting: { firstMs: 500, maxMs: 3000 },
+  settled: { firstMs: 2000, maxMs: 20_000 },
+  failed: { firstMs: 500, maxMs: 60_000 },
+};
+
+interface Entry {
+  readonly key: ClusterKey;
+  startedMs: number;
+  running?: Promise<void>;
+  /** A change arrived during the running pass, which may have missed it. */
+  isDirty: boolean;
+  timer?: NodeJS.Timeout;
+  lastResult?: PassResult;
+  repeats: number;
+}
+
+export class WorkQueue {
+  readonly #pass: (key: ClusterKey) => Promise<PassResult>;
+  readonly #entries = new Map<string, Entry>();
+  #isStopped = false;
+
+  /** `pass` must not reject. */
+  constructor(pass: (key: ClusterKey) => Promise<PassResult>) {
+    this.#pass = pass;
+  }
+
+  get size(): number {
+    return this.#entries.size;
+  }
+
+  /** Asks for a pass soon, also of a cluster that is backing off: the change may be the cure. */
+  add(key: ClusterKey): void {
+    const entry = this.#entries.get(keyText(key)) ?? { key, startedMs: -Infinity, isDirty: false, repeats: 0 };
+    this.#entries.set(keyText(key), entry);
+    if (entry.running) entry.isDirty = true;
+    else this.#schedule(entry, 0);
+  }
+
+  /** Resolves when the running passes have ended. */
+  async stop(): Promise<void> {
+    this.#isStopped = true;
+    for (const { timer } of this.#entries.values()) clearTimeout(timer);
+    await Promise.all([...this.#entries.values()].map(({ running }) => running));
+  }
+
+  #schedule(entry: Entry, delayMs: number): void {
+    if (this.#isStopped) return;
+    clearTimeout(entry.timer);
+    const start = () => {
+      entry.running = this.#run(entry);
+    };
+    entry.timer = setTimeout(start, Math.max(delayMs, entry.startedMs + SPACING_MS - performance.now()));
+  }
+
+  async #run(entry: Entry): Promise<void> {
+    entry.startedMs = performance.now();
+    entry.isDirty = false;
+    const result = await this.#pass(entry.key);
+    entry.running = undefined;
+    entry.repeats = result === entry.lastResult ? entry.repeats + 1 : 0;
+    entry.lastResult = result;
+
+    if (entry.isDirty) {
+      this.#schedule(entry, 0);
+    } else if (result === 'gone') {
+      this.#entries.delete(keyText(entry.key));
+    } else {
+      const { firstMs, maxMs } = DELAYS[result];
+      // The jitter keeps clusters that started together from staying in step.
+      this.#schedule(entry, Math.min(maxMs, firstMs * 2 ** entry.repeats) * (0.75 + Math.random() / 4));
+    }
+  }
+}
