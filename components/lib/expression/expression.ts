@@ -1,3 +1,10 @@
+/**
+ * Scalar expressions and aggregates, shared by TiDB, TiKV and TiFlash so that they cannot disagree.
+ *
+ * `buildCall` (`build.ts`) settles every type and conversion once, by the definitions in `functions/`. The result is
+ * plain data, which `compile.ts` turns into JavaScript. Values reach that code as captured variables, never as source,
+ * and time, randomness and the session reach it only through an `EvalContext`.
+ */
 import type { Datum } from '../types/datum.ts';
 import type { FieldType } from '../types/field-type.ts';
 
@@ -12,6 +19,8 @@ interface Typed {
 export interface Constant extends Typed {
   readonly kind: 'constant';
   readonly value: Datum;
+  /** A hexadecimal or bit literal: a binary string that is a number wherever a number is wanted. */
+  readonly bits?: true;
 }
 
 /** `index` is a position in the input row. A planner may number columns its own way until it compiles. */

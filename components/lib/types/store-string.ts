@@ -21,7 +21,7 @@ import {
   type MemberType,
   type StringType,
 } from './type-traits.ts';
-import { skipCharacters, trimTrailingSpaces } from './utf8.ts';
+import { cutAtCharacter, skipCharacters, trimTrailingSpaces } from './utf8.ts';
 
 const QUOTED_INVALID_BYTES = 6;
 
@@ -50,9 +50,7 @@ function textReader(from: FieldType, collation: CollationName): Storer<Bytes> {
 function fittingBytes(text: Bytes, type: StringType, charset: Charset): number {
   if (type.collation === BINARY_COLLATION) return type.length;
   if (!isBlobType(type) || charset.maxBytes === 1) return skipCharacters(text, type.length);
-  let end = type.length;
-  while ((text.charCodeAt(end) & 0xc0) === 0x80) end--;
-  return end;
+  return cutAtCharacter(text, type.length).length;
 }
 
 export function stringStorer(from: FieldType, to: StringType): Storer<Bytes> {

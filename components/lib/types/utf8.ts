@@ -38,6 +38,13 @@ export function skipCharacters(bytes: Bytes, count: number, start = 0): number {
   return offset;
 }
 
+/** The whole characters among the first `limitBytes` bytes. */
+export function cutAtCharacter(bytes: Bytes, limitBytes: number): Bytes {
+  let end = limitBytes;
+  while ((bytes.charCodeAt(end) & 0xc0) === 0x80) end--;
+  return bytes.slice(0, Math.max(end, 0));
+}
+
 export function splitCharacters(bytes: Bytes): Bytes[] {
   const characters: Bytes[] = [];
   for (let offset = 0; offset < bytes.length; ) {

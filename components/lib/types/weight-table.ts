@@ -12,6 +12,10 @@ export type WeightTableName = keyof typeof tables;
 /** Code points below this are looked up directly; the rest by binary search. */
 const DIRECT_CODE_POINTS = 0x800;
 
+/** Never part of UTF-8. It weighs more than any text, so `prefix + AFTER_ALL_TEXT` bounds all that start with `prefix`. */
+export const AFTER_ALL_TEXT = '\xff';
+const HEAVIEST = '\xff'.repeat(32);
+
 /**
  * A table is a list of runs, one a line: the distance from the previous run's first code point, the step (0 or 1) by
  * which the last weight grows along the run, and the first code point's weights in hex.
@@ -39,7 +43,8 @@ export class WeightTable {
     for (let offset = 0; offset < text.length; ) {
       const length = characterBytes(text, offset);
       const codePoint = codePointAt(text, offset, length);
-      weights += codePoint < DIRECT_CODE_POINTS ? this.#direct[codePoint] : this.#search(codePoint);
+      if (text[offset] === AFTER_ALL_TEXT) weights += HEAVIEST;
+      else weights += codePoint < DIRECT_CODE_POINTS ? this.#direct[codePoint] : this.#search(codePoint);
       offset += length;
     }
     return weights;
