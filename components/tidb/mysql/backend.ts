@@ -2,6 +2,7 @@
 import type { Bytes } from '../../lib/codec/bytes.ts';
 import type { Datum, Row } from '../../lib/types/datum.ts';
 import type { FieldType } from '../../lib/types/field-type.ts';
+import type { TimeZone } from '../../lib/types/time-zone.ts';
 
 export interface Backend {
   readonly serverVersion: string;
@@ -48,6 +49,8 @@ export interface SessionStatus {
   /** `character_set_results`; nothing when it is NULL. The protocol converts text to it. */
   readonly resultsCharset: string | undefined;
   readonly maxAllowedPacketBytes: number;
+  /** The protocol shows TIMESTAMP values in it. */
+  readonly timeZone: TimeZone;
 }
 
 export interface SqlSession {
