@@ -2,8 +2,10 @@
 import { z } from 'zod';
 import { DURATION_PATTERN, QUANTITY_PATTERN } from './units.ts';
 
+const NOT_A_QUANTITY = 'Expected a quantity such as 10Gi or 500m';
+
 export const quantity = z
-  .union([z.int().min(0), z.string().regex(QUANTITY_PATTERN)], 'Expected a quantity such as 10Gi or 500m')
+  .union([z.int().min(0), z.string().regex(QUANTITY_PATTERN, NOT_A_QUANTITY)], NOT_A_QUANTITY)
   .meta({ 'x-kubernetes-int-or-string': true, pattern: QUANTITY_PATTERN.source });
 
 export const duration = z.string().max(32).regex(DURATION_PATTERN, 'Expected a duration such as 90s or 1h30m');

@@ -9,6 +9,7 @@ import type {
 } from '@kubernetes/client-node';
 import { z } from 'zod';
 import { config, count, dnsLabel, duration, passedOn, quantity, rules, stringMap } from './fields.ts';
+import { durationMs, MINUTE_MS } from './units.ts';
 import { IGNORED_FIELDS, ignoredShape, REFUSED_FIELDS, refusalMessage, refusedShape } from './upstream.ts';
 
 /** Valid for the cluster and for a component. A component's value wins; maps are merged. */
@@ -69,7 +70,11 @@ const componentFields = {
   requests: resources.optional().describe('Resources that each pod requests.'),
   limits: resources.optional().describe('Resources that each pod may use.'),
   storageClassName,
-  storageVolumes: z.array(storageVolume).optional().describe('Further volumes. Their names are fixed at creation.'),
+  storageVolumes: z
+    .array(storageVolume)
+    .refine((volumes) => new Set(volumes.map(({ name }) => name)).size === volumes.length, 'Expected distinct names')
+    .optional()
+    .describe('Further volumes. Their names are fixed at creation.'),
   env: z.array(passedOn<V1EnvVar>()).optional().describe("As a container's env."),
   envFrom: z.array(passedOn<V1EnvFromSource>()).optional().describe("As a container's envFrom."),
   readinessProbe: z
@@ -173,6 +178,9 @@ export const tidbSchema = z.strictObject({
     .describe('TLS for MySQL clients.'),
 });
 
+/** A renewed Secret takes a minute or two to reach its pods. */
+const validity = duration.refine((text) => durationMs(text) >= 3 * MINUTE_MS, 'Expected at least 3m');
+
 const tlsCluster = z.strictObject({
   enabled: z
     .boolean()
@@ -180,8 +188,8 @@ const tlsCluster = z.strictObject({
     .describe('Fixed at creation.')
     .meta(rules({ rule: 'self == oldSelf', message: 'TLS between components cannot be switched after creation' })),
   issuer,
-  caValidity: duration.default('43800h').describe("The life of the operator's CA. It is rotated after two thirds."),
-  certificateValidity: duration.default('2160h').describe('The life of a certificate. It is renewed after two thirds.'),
+  caValidity: validity.default('43800h').describe("The life of the operator's CA. It is rotated after two thirds."),
+  certificateValidity: validity.default('2160h').describe('The life of a certificate. It is renewed after two thirds.'),
 });
 
 export const specSchema = z

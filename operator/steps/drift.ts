@@ -11,7 +11,7 @@ function contains(actual: unknown, wanted: unknown): boolean {
   if (actual === undefined) return isEmpty(wanted);
   if (typeof wanted === 'object' && wanted !== null) {
     if (typeof actual !== 'object' || actual === null) return false;
-    return Object.entries(wanted).every(([key, value]) => contains((actual as Record<string, unknown>)[key], value));
+    return Object.keys(wanted).every((key) => contains(Reflect.get(actual, key), Reflect.get(wanted, key)));
   }
   // It also rewrites quantities: 1000m comes back as 1.
   return quantityValue(String(wanted)) === quantityValue(String(actual));

@@ -5,11 +5,13 @@
 import { isStoreComponent } from '../api/spec.ts';
 import type { Failure, Failures } from '../api/status.ts';
 import { durationMs, timestamp } from '../api/units.ts';
+import { createdMs, type Pod } from '../kubernetes/objects.ts';
 import { isReady, readinessChangedMs } from '../kubernetes/pods.ts';
 import { digest } from '../resources/context.ts';
+import { annotation } from '../resources/names.ts';
 import type { Outcome } from './outcome.ts';
 import type { Slot } from './slot.ts';
-import { type Group, isOutdated, staying, type View } from './view.ts';
+import { type Group, staying, type View } from './view.ts';
 
 function oldestFirst(failures: Failures): Failure[] {
   return Object.values(failures).sort((a, b) => a.createdAt.localeCompare(b.createdAt));
@@ -42,14 +44,20 @@ function failingSinceMs({ status, pd, groups }: View, { component, spec }: Group
   return seen?.state === 'Down' ? Date.parse(seen.lastTransitionTime) : undefined;
 }
 
+/** A pod that fails on a template which no other pod runs well on is the template's fault, and a spare would fail alike. */
+function isTemplateToBlame(group: Group, pod: Pod): boolean {
+  const pods = group.slots.flatMap((slot) => slot.pod ?? []);
+  const alike = pods.filter((other) => annotation(other, 'revision') === annotation(pod, 'revision'));
+  return alike.length < pods.length && !alike.some(isReady);
+}
+
 function newFailure(view: View, group: Group): Failure | undefined {
-  const slots = staying(group);
-  // A pod that fails on a new template is the template's fault, and a spare would fail alike.
-  const isRolling = slots.some(({ pod }) => isOutdated(group, pod));
-  const failed = slots.find((slot) => {
-    if (group.failures[slot.name] || (isRolling && !isOutdated(group, slot.pod))) return false;
+  const failed = staying(group).find((slot) => {
+    if (group.failures[slot.name] || !slot.pod || isTemplateToBlame(group, slot.pod)) return false;
     const sinceMs = failingSinceMs(view, group, slot);
-    return sinceMs !== undefined && view.nowMs - sinceMs >= durationMs(group.spec.failoverPeriod);
+    // A new pod may be the cure, so it gets a whole period of its own.
+    const failingMs = sinceMs === undefined ? -1 : view.nowMs - Math.max(sinceMs, createdMs(slot.pod));
+    return failingMs >= durationMs(group.spec.failoverPeriod);
   });
   if (!failed) return undefined;
   const storeID = failed.liveStores.find(({ state }) => state === 'Down')?.id;

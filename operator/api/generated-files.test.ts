@@ -1,0 +1,25 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { customResourceDefinition } from './crd.ts';
+import { generatedFiles } from './generated-files.ts';
+
+const read = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
+
+test.for(Object.entries(generatedFiles()))('%s is what `node operator/api/generate.ts` writes', ([path, text]) => {
+  expect(read(path)).toBe(text);
+});
+
+test('every field of the spec is described for kubectl explain', () => {
+  const undescribed = (schema, path) =>
+    Object.entries(schema.items?.properties ?? schema.properties ?? {}).flatMap(([name, field]) => [
+      ...(field.description ? [] : [`${path}.${name}`]),
+      ...undescribed(field, `${path}.${name}`),
+    ]);
+  const { spec } = customResourceDefinition().spec.versions[0].schema.openAPIV3Schema.properties;
+  expect(undescribed(spec, 'spec')).toEqual([]);
+});
+
+test.for(['tideline-operator', 'tideline-cluster'])("the chart %s has the package's version", (chart) => {
+  expect(parse(read(`charts/${chart}/Chart.yaml`)).appVersion).toBe(JSON.parse(read('package.json')).version);
+});

@@ -1,0 +1,13 @@
+/** `node operator/model/explore.fixture.ts [COUNT] [FIRST_SEED]` runs many more histories than `npm test` has time for. */
+import { runHistory } from './history.fixture.ts';
+
+const [count = 10_000, first = 0] = process.argv.slice(2).map(Number);
+let failed = 0;
+for (let seed = first; seed < first + count; seed++) {
+  await runHistory(seed).catch((error) => {
+    failed++;
+    console.log(`seed ${seed}: ${count === 1 ? error.stack : error.message.split('\n')[0]}`);
+  });
+}
+console.log(`${count - failed} passed, ${failed} failed`);
+process.exitCode = failed === 0 ? 0 : 1;
