@@ -78,3 +78,15 @@ export function intersect(left: KeyRange, right: KeyRange): KeyRange {
     end: left.end !== '' && isBelowEnd(left.end, right.end) ? left.end : right.end,
   };
 }
+
+/** What is left of `ranges` from `start` on. */
+export function rangesFrom(ranges: readonly KeyRange[], start: Bytes): KeyRange[] {
+  const remaining = ranges.filter((range) => isBelowEnd(start, range.end));
+  return remaining.map((range) => (range.start < start ? { start, end: range.end } : range));
+}
+
+/** What is left of `ranges` below the key `end`. Here an empty `end` is the lowest key, so nothing is. */
+export function rangesBelow(ranges: readonly KeyRange[], end: Bytes): KeyRange[] {
+  const remaining = ranges.filter((range) => range.start < end);
+  return remaining.map((range) => (isBelowEnd(end, range.end) ? { start: range.start, end } : range));
+}

@@ -13,7 +13,10 @@ export type Pair = readonly [key: Bytes, value: Bytes];
 export interface KvStore {
   /** Later than every timestamp handed out before this call. */
   timestamp(): Promise<Timestamp>;
+  /** At `MAX_TIMESTAMP`, one `get` reads a key's latest committed value, and is linearizable. */
   snapshot(timestamp: Timestamp, options?: ReadOptions): Snapshot;
+  /** Keeps garbage collection from passing `timestamp` until the returned function is called. `begin` does so itself. */
+  pin(timestamp: Timestamp): () => void;
   begin(options: TransactionOptions): Promise<Transaction>;
 }
 

@@ -15,3 +15,11 @@ export function physicalMs(timestamp: Timestamp): number {
 export function maxTimestamp(left: Timestamp, right: Timestamp): Timestamp {
   return left > right ? left : right;
 }
+
+/** A lock's life is measured on PD's clock alone, so the servers' own clocks need not agree. */
+export function hasExpired(
+  lock: { readonly startTs: Timestamp; readonly ttlMs: number },
+  currentTs: Timestamp,
+): boolean {
+  return physicalMs(lock.startTs) + lock.ttlMs < physicalMs(currentTs);
+}

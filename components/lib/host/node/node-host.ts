@@ -1,0 +1,34 @@
+import { randomBytes } from 'node:crypto';
+import { Registry } from 'prom-client';
+import type { Clock, Host, Logger } from '../host.ts';
+import type { Certificates } from './certificates.ts';
+import { nodeDisk } from './node-disk.ts';
+import { NodeNetwork } from './node-network.ts';
+
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+const nodeClock: Clock = {
+  nowMs: Date.now,
+  monotonicMs: () => performance.now(),
+  setTimer(delayMs, callback) {
+    // Node fires a longer timer at once.
+    const timeout = setTimeout(callback, Math.min(delayMs, MAX_TIMER_MS));
+    return { cancel: () => clearTimeout(timeout) };
+  },
+  defer: (callback) => void setImmediate(callback),
+};
+
+export function createNodeHost(log: Logger, certificates?: Certificates): Host {
+  return {
+    clock: nodeClock,
+    random: { fraction: Math.random, bytes: randomBytes },
+    network: new NodeNetwork(certificates),
+    disk: nodeDisk,
+    log,
+    metrics: new Registry(),
+    abort(cause) {
+      log.error({ error: cause instanceof Error ? cause.stack : String(cause) }, 'stopping on a fatal error');
+      process.exit(1);
+    },
+  };
+}

@@ -1,0 +1,400 @@
+import { pack, unpack } from '../codec/message-pack.ts';
+import type { Host } from '../host/host.ts';
+import {
+  type Peer,
+  type PeerId,
+  type Region,
+  type RegionError,
+  regionRefusal,
+  type StoreId,
+} from '../protocol/region.ts';
+import { RaftNode } from '../raft/node.ts';
+import type { Entry, Membership, Message, SyncRequest } from '../raft/types.ts';
+import {
+  type AdminChange,
+  type AdminCommand,
+  accessError,
+  type Command,
+  isPeerChange,
+  type Transition,
+  transition,
+  type WriteCommand,
+} from './commands.ts';
+import { leaseMs, type RaftstoreConfig } from './config.ts';
+import { canTakeOver, isPending, isSettled, keepsQuorum, replicatedIndex } from './leader-policy.ts';
+import { Lease } from './lease.ts';
+import type { Liveness } from './liveness.ts';
+import type { LocalStorage, ProgressRecord, ReplicaRecord } from './local-storage.ts';
+import type { Envelope, SnapshotHeader } from './messages.ts';
+import { PendingReads, type ReadCondition } from './pending-reads.ts';
+import { Proposals } from './proposals.ts';
+import { ReplicaLog } from './replica-log.ts';
+import { grown, NO_SIZE, type SizeEstimate, type StateMachine } from './state-machine.ts';
+import type { Transport } from './transport.ts';
+
+const MAX_PROPOSED_BYTES = 32 << 20;
+const APPLY_BYTES_PER_TURN = 1 << 20;
+const READ_TIMEOUT_MS = 3000;
+
+export type Change = Exclude<Transition, { error: RegionError }>;
+
+/** The store as a replica sees it. */
+export interface ReplicaContext {
+  readonly host: Host;
+  readonly config: RaftstoreConfig;
+  readonly storage: LocalStorage;
+  readonly machine: StateMachine;
+  readonly transport: Transport;
+  readonly liveness: Liveness;
+  /** Has `advance` called at the end of this turn, and `tick` until the replica hibernates. */
+  activate(replica: Replica): void;
+  sendSnapshot(replica: Replica, to: Peer): void;
+  onRegionChanged(replica: Replica, before: Region, change: Change): void;
+  /** The leader has changed, or a follower has caught up. */
+  onStatusChanged(replica: Replica): void;
+}
+
+/** This store's copy of one Region: its Raft node, and the requests that wait on it. */
+export class Replica {
+  readonly node: RaftNode;
+  readonly log: ReplicaLog;
+  size: SizeEstimate;
+  /** Running totals for PD's heartbeats, which reset them. */
+  readonly traffic = { writtenBytes: 0, writtenKeys: 0, readBytes: 0, readKeys: 0 };
+  /** When a leader was last heard from, or this replica led. */
+  ledAtMs: number;
+  readonly #context: ReplicaContext;
+  readonly #proposals = new Proposals();
+  readonly #reads = new PendingReads();
+  readonly #lease: Lease;
+  /** Also knows peers that the Region, as applied here, does not have yet. */
+  readonly #stores = new Map<PeerId, StoreId>();
+  #record: ReplicaRecord;
+  #knownLeaderId: PeerId | undefined;
+  #idleTicks = 0;
+  #deposedTicks = 0;
+  #hibernating = false;
+  #destroyed = false;
+
+  constructor(context: ReplicaContext, record: ReplicaRecord, progress: ProgressRecord) {
+    const { host, config, storage } = context;
+    this.#context = context;
+    this.#record = record;
+    this.#lease = new Lease(leaseMs(config));
+    this.size = progress.size;
+    this.ledAtMs = host.clock.monotonicMs();
+    this.log = new ReplicaLog(storage, record.region.id, progress);
+    const state = { ...progress, membership: membershipOf(record.region) };
+    this.node = new RaftNode({
+      id: record.peerId,
+      config,
+      storage: this.log,
+      state,
+      random: () => host.random.fraction(),
+    });
+    this.#learnPeers();
+  }
+
+  get region(): Region {
+    return this.#record.region;
+  }
+
+  get peerId(): PeerId {
+    return this.#record.peerId;
+  }
+
+  get isInitialized(): boolean {
+    return this.region.peers.length > 0;
+  }
+
+  /** The snapshot that is being installed. Meanwhile the replica takes entries, but neither applies nor campaigns. */
+  get installing(): string | undefined {
+    return this.#record.installing;
+  }
+
+  get isLeader(): boolean {
+    return this.node.leadership !== undefined;
+  }
+
+  get leaderStoreId(): StoreId | undefined {
+    return this.node.leaderId === undefined ? undefined : this.#stores.get(this.node.leaderId);
+  }
+
+  get isHibernating(): boolean {
+    return this.#hibernating;
+  }
+
+  get isDestroyed(): boolean {
+    return this.#destroyed;
+  }
+
+  /** Settles once the write is applied here. It keeps its place in the order of calls. */
+  async write(command: WriteCommand): Promise<void> {
+    const error = this.#leaderError() ?? accessError(this.region, command.version);
+    if (error) throw regionRefusal(error);
+    return this.#propose('normal', command);
+  }
+
+  async change(change: AdminChange, epoch = this.region.epoch): Promise<void> {
+    const command: AdminCommand = { ...change, epoch };
+    const next = transition(this.region, command);
+    const notLeader = this.#leaderError();
+    if (notLeader) throw regionRefusal(notLeader);
+    if (next.error) throw regionRefusal(next.error);
+    if (!isPeerChange(change)) return this.#propose('normal', command);
+    if (change.peer.id === this.peerId) throw regionRefusal({ kind: 'busy', message: 'a leader cannot remove itself' });
+    if (!keepsQuorum(this.node, next.region, this.#context.liveness)) {
+      throw regionRefusal({ kind: 'busy', message: 'the change would leave no working quorum' });
+    }
+    return this.#propose('membership', command);
+  }
+
+  /**
+   * Makes the local data safe for a linearizable read: at once under a lease, or when the promise settles.
+   * The data stays safe until the caller next waits for the host.
+   */
+  confirmLeader(version: number): Promise<void> | undefined {
+    const { leadership, log } = this.node;
+    const error = this.#leaderError() ?? accessError(this.region, version);
+    if (error || !leadership) throw regionRefusal(error ?? { kind: 'not-leader' });
+    const nowMs = this.#context.host.clock.monotonicMs();
+    const index = Math.max(log.commit, leadership.firstIndex);
+    const hasLease = this.#lease.isValid(leadership, nowMs);
+    this.#idleTicks = 0;
+    if (hasLease && log.applied >= index) return undefined;
+    this.wake();
+    const round = hasLease ? 0 : leadership.requestRound();
+    return this.#reads.add({ version, index, leadership, round, deadlineMs: nowMs + READ_TIMEOUT_MS });
+  }
+
+  /** For a follower's or a learner's read, with an index that the leader has confirmed. */
+  awaitApplied(index: number, version: number): Promise<void> {
+    this.wake();
+    const deadlineMs = this.#context.host.clock.monotonicMs() + READ_TIMEOUT_MS;
+    return this.#reads.add({ version, index, round: 0, deadlineMs });
+  }
+
+  /** False if `peer` could not take over quickly. */
+  transferLeader(peer: Peer): boolean {
+    if (!canTakeOver(this.node, peer, this.#context.liveness)) return false;
+    this.node.leadership?.announceCommit();
+    this.node.leadership?.transferTo(peer.id);
+    this.wake();
+    return true;
+  }
+
+  wake(): void {
+    const { leaderStoreId } = this;
+    if (this.#hibernating && !this.isLeader && leaderStoreId !== undefined) {
+      // A leader that is heard from wakes its followers, so this one has been silent for as long as its store has.
+      this.node.noteSilence(Math.min(this.#context.liveness.silentTicks(leaderStoreId), this.#ticksSinceLed()));
+    }
+    this.#hibernating = false;
+    this.#idleTicks = 0;
+    this.#context.activate(this);
+  }
+
+  receive({ message, replicated, hibernate }: Envelope, fromStoreId: StoreId): void {
+    if (this.installing && message.kind === 'campaign-now') return;
+    this.#stores.set(message.from, fromStoreId);
+    if (message.kind === 'heartbeat-reply' || message.kind === 'append-accepted') this.#context.activate(this);
+    else this.wake();
+    const wasPending = isPending(this.node, message.from);
+    this.node.step(message);
+    if (wasPending && !isPending(this.node, message.from)) this.#context.onStatusChanged(this);
+    if (message.from !== this.node.leaderId || message.term !== this.node.term) return;
+    this.ledAtMs = this.#context.host.clock.monotonicMs();
+    this.log.replicated = Math.max(this.log.replicated, replicated ?? 0);
+    const { commit, lastIndex } = this.node.log;
+    if (hibernate && commit === lastIndex && this.#reads.isEmpty && this.#context.liveness.isAlive(fromStoreId)) {
+      this.#hibernating = true;
+    }
+  }
+
+  tick(): void {
+    const { config, liveness, host } = this.#context;
+    if (!this.installing) this.node.tick();
+    if (this.isLeader) {
+      this.ledAtMs = host.clock.monotonicMs();
+      this.log.replicated = replicatedIndex(this.node);
+    }
+    // A deposed leader usually learns from its successor what became of its proposals. If not, it gives up.
+    this.#deposedTicks = this.isLeader ? 0 : this.#deposedTicks + 1;
+    if (this.#deposedTicks > config.electionTicks) this.#proposals.abandon();
+    if (this.log.compact(this.node.log, config)) this.saveProgress();
+    const isIdle = ++this.#idleTicks > 2 * config.electionTicks && this.#reads.isEmpty;
+    if (config.hibernate && isIdle && isSettled(this.node, this.region, liveness)) {
+      this.#hibernating = true;
+      this.node.leadership?.requestRound();
+    }
+  }
+
+  /** Does this turn's work, adding its writes to the store's batch. Returns what then awaits the sync. */
+  advance(): SyncRequest | undefined {
+    const ready = this.node.takeReady();
+    this.#lease.observe(this.node.leadership, this.#context.host.clock.monotonicMs());
+    this.log.append(ready.entries);
+    for (const message of ready.messages) this.#send(message);
+    for (const peer of this.region.peers) {
+      if (ready.snapshotsWanted.includes(peer.id)) this.#context.sendSnapshot(this, peer);
+    }
+    const entries = this.installing ? [] : this.node.log.unapplied(APPLY_BYTES_PER_TURN);
+    for (const entry of entries) {
+      this.#apply(entry);
+      if (this.#destroyed) return undefined;
+    }
+    if (ready.sync || entries.length > 0) this.saveProgress();
+    if (entries.length > 0 && this.node.log.applied < this.node.log.commit) this.#context.activate(this);
+    this.#reads.settle((read) => this.#judge(read));
+    if (this.node.leaderId !== this.#knownLeaderId) {
+      this.#knownLeaderId = this.node.leaderId;
+      this.#context.onStatusChanged(this);
+    }
+    return ready.sync;
+  }
+
+  onSynced(request: SyncRequest): void {
+    if (this.#destroyed) return;
+    this.node.onSynced(request);
+    for (const message of request.messages) this.#send(message);
+    if (this.isLeader) this.#context.activate(this);
+  }
+
+  /** Offers Raft a snapshot that has arrived whole. If it is needed, the caller must now install its data. */
+  acceptSnapshot({ region, position, from, to, term, transferId }: SnapshotHeader): boolean {
+    const appliedBefore = this.node.log.applied;
+    for (const peer of region.peers) this.#stores.set(peer.id, peer.storeId);
+    this.wake();
+    this.node.step({ kind: 'snapshot', from, to, term, position, membership: membershipOf(region) });
+    if (this.node.log.applied === appliedBefore) return false;
+    this.#proposals.abandon();
+    this.log.clear(position.index);
+    this.size = NO_SIZE;
+    this.#save({ peerId: this.peerId, region, installing: transferId });
+    return true;
+  }
+
+  finishInstalling(): void {
+    this.#save({ peerId: this.peerId, region: this.region });
+    this.wake();
+  }
+
+  /** Writes all of the replica's records. */
+  persist(): void {
+    this.#save(this.#record);
+  }
+
+  saveProgress(): void {
+    const { hardState, log } = this.node;
+    const { compacted, last, applied } = log;
+    this.#context.storage.saveProgress(this.region.id, { hardState, compacted, last, applied, size: this.size });
+  }
+
+  destroy(): void {
+    this.#destroyed = true;
+    this.#proposals.abandon();
+    this.#reads.settle(() => ({ kind: 'region-not-found' }));
+    this.log.clear(0);
+  }
+
+  #propose(kind: Entry['kind'], command: Command): Promise<void> {
+    const data = pack(command);
+    const index = this.#proposals.bytes > MAX_PROPOSED_BYTES ? undefined : this.node.propose(kind, data);
+    if (index === undefined) throw regionRefusal({ kind: 'busy', message: 'the leader cannot take proposals now' });
+    this.wake();
+    return this.#proposals.add({ index, term: this.node.term }, command, data.length);
+  }
+
+  #apply(entry: Entry): void {
+    const proposal = this.#proposals.take(entry);
+    this.node.log.onApplied(entry.index);
+    if (entry.data.length === 0) return;
+    const command = proposal?.command ?? unpack<Command>(entry.data);
+    const error = command.kind === 'write' ? this.#applyWrite(command) : this.#applyAdmin(command);
+    if (error) proposal?.reject(regionRefusal(error));
+    else proposal?.resolve();
+  }
+
+  #applyWrite({ version, mutations }: WriteCommand): RegionError | undefined {
+    const error = accessError(this.region, version);
+    if (error) return error;
+    const growth = this.#context.machine.apply(mutations, this.#context.storage.batch);
+    this.size = grown(this.size, growth);
+    this.traffic.writtenBytes += growth.bytes;
+    this.traffic.writtenKeys += growth.keys;
+    return undefined;
+  }
+
+  #applyAdmin(command: AdminCommand): RegionError | undefined {
+    const before = this.region;
+    const change = transition(before, command);
+    if (change.error) return change.error;
+    this.#save({ peerId: this.peerId, region: change.region });
+    if (isPeerChange(command)) this.node.setMembership(membershipOf(change.region));
+    this.node.leadership?.announceCommit();
+    this.wake();
+    this.#context.onRegionChanged(this, before, change);
+    return undefined;
+  }
+
+  #judge({ version, index, leadership, round, deadlineMs }: ReadCondition): 'ready' | 'wait' | RegionError {
+    if (leadership && leadership !== this.node.leadership)
+      return { kind: 'not-leader', leaderStoreId: this.leaderStoreId };
+    if (!this.installing && this.node.log.applied >= index && (leadership?.confirmedRound ?? 0) >= round) {
+      return accessError(this.region, version) ?? 'ready';
+    }
+    const isLate = this.#context.host.clock.monotonicMs() > deadlineMs;
+    return isLate ? { kind: 'busy', message: 'the replica is behind' } : 'wait';
+  }
+
+  #leaderError(): RegionError | undefined {
+    if (this.#destroyed) return { kind: 'region-not-found' };
+    return this.isLeader ? undefined : { kind: 'not-leader', leaderStoreId: this.leaderStoreId };
+  }
+
+  #send(message: Message): void {
+    const storeId = this.#stores.get(message.to);
+    if (storeId === undefined) return;
+    const { id: regionId, epoch, start, end } = this.region;
+    const { transport } = this.#context;
+    if (message.kind === 'heartbeat') {
+      const range = message.commit === 0 ? { start, end } : undefined;
+      transport.send(storeId, {
+        regionId,
+        epoch,
+        message,
+        range,
+        replicated: this.log.replicated,
+        hibernate: this.#hibernating,
+      });
+    } else if (message.kind === 'vote' || message.kind === 'pre-vote') {
+      transport.send(storeId, { regionId, epoch, message, range: { start, end } });
+    } else {
+      transport.send(storeId, { regionId, epoch, message });
+    }
+  }
+
+  #save(record: ReplicaRecord): void {
+    this.#record = record;
+    this.#learnPeers();
+    this.#context.storage.saveReplica(record);
+    this.saveProgress();
+  }
+
+  #learnPeers(): void {
+    for (const { id, storeId } of this.region.peers) {
+      this.#stores.set(id, storeId);
+      if (id !== this.peerId) this.#context.liveness.watch(storeId);
+    }
+  }
+
+  #ticksSinceLed(): number {
+    const { host, config } = this.#context;
+    return Math.floor((host.clock.monotonicMs() - this.ledAtMs) / config.tickMs);
+  }
+}
+
+function membershipOf({ peers }: Region): Membership {
+  const idsOf = (role: Peer['role']): PeerId[] => peers.filter((peer) => peer.role === role).map((peer) => peer.id);
+  return { voters: idsOf('voter'), learners: idsOf('learner') };
+}

@@ -1,0 +1,39 @@
+import type { KeyRange } from '../codec/bytes.ts';
+import type { Mutation } from '../engine/engine.ts';
+
+/** What a store keeps for its Regions. Log entries, snapshots and deletions all reach it as mutations. */
+export interface StateMachine {
+  /** Adds the engine writes to `batch`, which is written before anything else can run. */
+  apply(mutations: readonly Mutation[], batch: Mutation[]): Growth;
+  /** The puts that rebuild `range` as it is at the time of the call. */
+  export(range: KeyRange): MutationSource;
+}
+
+export interface MutationSource {
+  /** About `limitBytes` more; none at the end. */
+  next(limitBytes: number): Mutation[];
+  close(): void;
+}
+
+export interface Growth {
+  readonly bytes: number;
+  readonly keys: number;
+  readonly deletedKeys: number;
+}
+
+/** A Region's size: what was last measured, plus its growth since. */
+export interface SizeEstimate extends Growth {
+  /** False after a split, when the figures are only a share of the parent's. */
+  readonly measured: boolean;
+}
+
+export const NO_SIZE: SizeEstimate = { bytes: 0, keys: 0, deletedKeys: 0, measured: true };
+
+export function grown(size: SizeEstimate, growth: Growth): SizeEstimate {
+  return {
+    bytes: size.bytes + growth.bytes,
+    keys: size.keys + growth.keys,
+    deletedKeys: size.deletedKeys + growth.deletedKeys,
+    measured: size.measured,
+  };
+}

@@ -1,0 +1,137 @@
+import { pack, unpack } from '../codec/message-pack.ts';
+import type { Clock, Connection } from '../host/host.ts';
+import type { Message } from './rpc.ts';
+
+export const MAX_FRAME_BYTES = 64 << 20;
+/** Until a peer has said hello, it gets no more memory than this. */
+const MAX_FIRST_FRAME_BYTES = 1024;
+const HEADER_BYTES = 4;
+
+export interface ChannelHandler {
+  /** Throwing closes the channel. */
+  onMessage(message: Message): void;
+  /** The queue of unsent messages has emptied. */
+  onDrain(): void;
+  onClose(error?: unknown): void;
+}
+
+/** Messages over a byte stream. Those sent before `attach`, or while the peer is slow, wait in order. */
+export class Channel {
+  readonly #clock: Clock;
+  readonly #handler: ChannelHandler;
+  #connection: Connection | undefined;
+  #outbox: Buffer[] = [];
+  #queuedBytes = 0;
+  #flushPlanned = false;
+  #congested = false;
+  #inbox: Buffer[] = [];
+  #inboxBytes = 0;
+  #neededBytes = HEADER_BYTES;
+  #frameLimitBytes = MAX_FIRST_FRAME_BYTES;
+  #closed = false;
+
+  constructor(clock: Clock, handler: ChannelHandler) {
+    this.#clock = clock;
+    this.#handler = handler;
+  }
+
+  get queuedBytes(): number {
+    return this.#queuedBytes;
+  }
+
+  attach(connection: Connection): void {
+    if (this.#closed) {
+      connection.destroy();
+      return;
+    }
+    this.#connection = connection;
+    connection.start({
+      onData: (chunk) => this.#receive(chunk),
+      onDrain: () => {
+        this.#congested = false;
+        this.#flush();
+      },
+      onClose: (error) => this.close(error),
+    });
+    this.#flush();
+  }
+
+  send(message: Message): void {
+    if (this.#closed) return;
+    const body = pack(message);
+    if (body.length > MAX_FRAME_BYTES) throw new RangeError(`a message of ${body.length} bytes is too large to send`);
+    this.#outbox.push(body);
+    this.#queuedBytes += HEADER_BYTES + body.length;
+    if (this.#flushPlanned) return;
+    this.#flushPlanned = true;
+    this.#clock.defer(() => {
+      this.#flushPlanned = false;
+      this.#flush();
+    });
+  }
+
+  /** Sends what is queued, then closes. */
+  end(): void {
+    this.#flush();
+    this.#connection?.end();
+    this.#connection = undefined;
+    this.close();
+  }
+
+  close(error?: unknown): void {
+    if (this.#closed) return;
+    this.#closed = true;
+    this.#outbox = [];
+    this.#connection?.destroy();
+    this.#handler.onClose(error);
+  }
+
+  #flush(): void {
+    if (!this.#connection || this.#congested || this.#outbox.length === 0) return;
+    const batch = Buffer.allocUnsafe(this.#queuedBytes);
+    let offset = 0;
+    for (const body of this.#outbox) {
+      batch.writeUInt32BE(body.length, offset);
+      batch.set(body, offset + HEADER_BYTES);
+      offset += HEADER_BYTES + body.length;
+    }
+    this.#outbox = [];
+    this.#queuedBytes = 0;
+    this.#congested = !this.#connection.write(batch);
+    this.#handler.onDrain();
+  }
+
+  #receive(chunk: Buffer): void {
+    this.#inbox.push(chunk);
+    this.#inboxBytes += chunk.length;
+    if (this.#inboxBytes < this.#neededBytes) return;
+    const input = this.#inbox.length === 1 ? chunk : Buffer.concat(this.#inbox);
+    try {
+      const consumed = this.#readFrames(input);
+      this.#inbox = consumed < input.length ? [input.subarray(consumed)] : [];
+      this.#inboxBytes = input.length - consumed;
+    } catch (error) {
+      this.close(error);
+    }
+  }
+
+  #readFrames(input: Buffer): number {
+    let offset = 0;
+    while (!this.#closed && offset + HEADER_BYTES <= input.length) {
+      const length = input.readUInt32BE(offset);
+      if (length > this.#frameLimitBytes) throw new Error(`a frame of ${length} bytes exceeds the limit`);
+      const end = offset + HEADER_BYTES + length;
+      if (end > input.length) {
+        this.#neededBytes = end - offset;
+        return offset;
+      }
+      const message = unpack<Message>(input.subarray(offset + HEADER_BYTES, end));
+      if (!Array.isArray(message)) throw new Error('a frame holds no message');
+      this.#handler.onMessage(message);
+      this.#frameLimitBytes = MAX_FRAME_BYTES;
+      offset = end;
+    }
+    this.#neededBytes = HEADER_BYTES;
+    return offset;
+  }
+}

@@ -1,0 +1,110 @@
+import type { Host } from '../lib/host/host.ts';
+import { waitUntil } from '../lib/host/time.ts';
+import type { PdMember } from '../lib/protocol/pd-service.ts';
+import { peerOn, votersOf } from '../lib/protocol/region.ts';
+import { isPending, keepsQuorum } from '../lib/raftstore/leader-policy.ts';
+import type { Liveness } from '../lib/raftstore/liveness.ts';
+import type { Replica } from '../lib/raftstore/replica.ts';
+import { PdProblem } from './errors.ts';
+import type { Ledger } from './ledger.ts';
+import type { Changes, Metadata } from './metadata.ts';
+
+const MEMBERS = 'member/';
+const REMOVED = 'removed-member/';
+const CHANGE_TIMEOUT_MS = 3000;
+
+export function listMembers(metadata: Metadata): PdMember[] {
+  return metadata.values<PdMember>(MEMBERS).sort((left, right) => (left.name < right.name ? -1 : 1));
+}
+
+export function findMember(metadata: Metadata, id: number): PdMember | undefined {
+  return metadata.get<PdMember>(MEMBERS + id);
+}
+
+export function memberRecord(member: PdMember): Changes {
+  return { [MEMBERS + member.id]: member };
+}
+
+/** PD's own membership. The records say who should be a member; `reconcile` brings the Raft group to match. */
+export class Members {
+  readonly #host: Host;
+  readonly #ledger: Ledger;
+  readonly #replica: Replica;
+  readonly #liveness: Liveness;
+
+  constructor(host: Host, ledger: Ledger, replica: Replica, liveness: Liveness) {
+    this.#host = host;
+    this.#ledger = ledger;
+    this.#replica = replica;
+    this.#liveness = liveness;
+  }
+
+  /** Also how a member that restarts updates its addresses. */
+  join(member: PdMember): Promise<void> {
+    const { metadata } = this.#ledger;
+    return this.#ledger.update(() => {
+      if (metadata.get(REMOVED + member.id))
+        throw new PdProblem('gone', `the member ${member.name} has been removed from the cluster`);
+      if (listMembers(metadata).some(({ id, name }) => name === member.name && id !== member.id)) {
+        throw new PdProblem(
+          'conflict',
+          `a member named ${member.name} exists; if its data is lost, delete that member first`,
+        );
+      }
+      return memberRecord(member);
+    });
+  }
+
+  async remove({ id, name }: PdMember): Promise<void> {
+    const { node } = this.#replica;
+    await this.#ledger.update(() => {
+      const { region } = this.#replica;
+      const peers = region.peers.filter((peer) => peer.id !== id && findMember(this.#ledger.metadata, peer.id));
+      if (!keepsQuorum(node, { ...region, peers }, this.#liveness)) {
+        throw new PdProblem('invalid', `removing ${name} would leave PD without a working quorum`);
+      }
+      return { [MEMBERS + id]: undefined, [REMOVED + id]: true };
+    });
+    await waitUntil(
+      this.#host.clock,
+      CHANGE_TIMEOUT_MS,
+      () => !peerOn(this.#replica.region, id) || !this.#ledger.isCurrent,
+    );
+  }
+
+  /** To `successor`, or else to whichever member can take over. */
+  async handOver(successor?: PdMember): Promise<void> {
+    const replica = this.#replica;
+    if (successor?.id === replica.peerId) return;
+    const candidates = votersOf(replica.region).filter(({ id }) =>
+      successor ? id === successor.id : findMember(this.#ledger.metadata, id),
+    );
+    const hasLeft = (): boolean => !replica.isLeader && replica.leaderStoreId !== undefined;
+    if (
+      !candidates.some((peer) => replica.transferLeader(peer)) ||
+      !(await waitUntil(this.#host.clock, CHANGE_TIMEOUT_MS, hasLeft))
+    ) {
+      throw new PdProblem(
+        'failed',
+        `${successor?.name ?? 'no other member'} ${successor ? 'cannot' : 'can'} take over the leadership now`,
+      );
+    }
+  }
+
+  /** One step at a time. A new member is a learner until it has caught up, so it never weakens the quorum. */
+  async reconcile(): Promise<void> {
+    const replica = this.#replica;
+    const { metadata } = this.#ledger;
+    const { region, node } = replica;
+    const leaving = region.peers.find(({ id }) => !findMember(metadata, id));
+    const joining = listMembers(metadata).find(({ id }) => !peerOn(region, id));
+    const ready = region.peers.find(
+      ({ id, role }) => role === 'learner' && !isPending(node, id) && this.#liveness.isAlive(id),
+    );
+    if (leaving?.id === replica.peerId) await this.handOver();
+    else if (leaving) await replica.change({ kind: 'remove-peer', peer: leaving });
+    else if (joining)
+      await replica.change({ kind: 'add-learner', peer: { id: joining.id, storeId: joining.id, role: 'learner' } });
+    else if (ready) await replica.change({ kind: 'promote', peer: ready });
+  }
+}

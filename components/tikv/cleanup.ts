@@ -1,0 +1,69 @@
+/** A store's part in garbage collection. Deletions go through Raft, so that replicas stay equal byte for byte. */
+
+import type { KeyRange } from '../lib/codec/bytes.ts';
+import { entriesIn } from '../lib/codec/ordered-map.ts';
+import type { Mutation } from '../lib/engine/engine.ts';
+import type { CleanupRequest, KvService, LockInfo } from '../lib/protocol/kv-service.ts';
+import type { RegionContext } from '../lib/protocol/region.ts';
+import { RAFT_FAMILY } from '../lib/raftstore/local-storage.ts';
+import type { Replica } from '../lib/raftstore/replica.ts';
+import type { Handlers } from '../lib/rpc/rpc.ts';
+import { findGarbage } from './mvcc/garbage.ts';
+import { safePointMutation } from './mvcc/row-store.ts';
+import { checkRanges, type Storage } from './storage.ts';
+import { lockInfo } from './txn/draft.ts';
+
+const MAX_LOCKS = 1024;
+const DESTROY_BYTES = 256 << 10;
+
+export function cleanupHandlers({
+  raftstore,
+  rows,
+}: Storage): Handlers<Pick<KvService, 'scanLocks' | 'collectGarbage' | 'destroyRange'>> {
+  async function lead({ regionId, version, range }: RegionContext & { readonly range: KeyRange }): Promise<Replica> {
+    const replica = raftstore.replica(regionId);
+    await replica.confirmLeader(version);
+    checkRanges(replica.region, [range]);
+    return replica;
+  }
+
+  async function remove(
+    replica: Replica,
+    { version, safePoint }: CleanupRequest,
+    deletions: Mutation[],
+  ): Promise<void> {
+    if (deletions.length === 0) return;
+    await replica.write({ kind: 'write', version, mutations: [safePointMutation(safePoint), ...deletions] });
+  }
+
+  return {
+    async scanLocks(request) {
+      await lead(request);
+      const locks: LockInfo[] = [];
+      for (const [key, lock] of entriesIn(rows.locks, request.range)) {
+        if (lock.startTs <= request.maxTs && locks.push(lockInfo(key, lock)) === MAX_LOCKS) break;
+      }
+      return locks;
+    },
+
+    async collectGarbage(request) {
+      const replica = await lead(request);
+      const { deletions, resume } = findGarbage(rows.engine, request.range, request.safePoint);
+      await remove(replica, request, deletions);
+      return resume;
+    },
+
+    async destroyRange(request) {
+      const replica = await lead(request);
+      const source = rows.export(request.range);
+      const doomed = source.next(DESTROY_BYTES).filter(([family]) => family !== RAFT_FAMILY);
+      source.close();
+      await remove(
+        replica,
+        request,
+        doomed.map(([family, key]) => [family, key]),
+      );
+      return doomed.length === 0;
+    },
+  };
+}

@@ -1,0 +1,205 @@
+/** Snapshot reads: by key, by range, and through a pushed-down plan. */
+import { type Bytes, type KeyRange, nextKey, rangesBelow, rangesFrom } from '../lib/codec/bytes.ts';
+import type { Lock } from '../lib/codec/mvcc.ts';
+import { entriesIn, entriesInReverse } from '../lib/codec/ordered-map.ts';
+import { InvariantError, messageOf } from '../lib/host/failure.ts';
+import { yieldTurn } from '../lib/host/time.ts';
+import type { KvService, LockInfo, ReadRequest, ScanRequest, ScanResponse } from '../lib/protocol/kv-service.ts';
+import { regionRefusal, type StoreId } from '../lib/protocol/region.ts';
+import { accessError } from '../lib/raftstore/commands.ts';
+import type { Replica } from '../lib/raftstore/replica.ts';
+import { type Handlers, Refusal, type RequestOf } from '../lib/rpc/rpc.ts';
+import type { OpenPipeline, Pipeline } from './coprocessor/pipeline.ts';
+import { type Walk, walkBackward, walkForward } from './mvcc/scanner.ts';
+import { valueAt } from './mvcc/versions.ts';
+import { checkRanges, checkSafePoint, type Storage } from './storage.ts';
+import { keyRefusal, lockInfo } from './txn/draft.ts';
+
+/** Most locks are about to be committed, so a short wait here saves the client from resolving them. */
+const LOCK_WAIT_MS = 20;
+const VERSIONS_PER_TURN = 2048;
+const MAX_LOCKS_PER_TURN = 2048;
+const MAX_REPORTED_LOCKS = 512;
+const MAX_PAGE_BYTES = 1 << 20;
+const MAX_GET_BYTES = 16 << 20;
+/** A scan answers with what it has after this long, well within the client's deadline. */
+const MAX_SCAN_MS = 1500;
+
+type ReadIndexRequest = RequestOf<KvService['readIndex']>;
+
+export interface ReadsOptions {
+  readonly storage: Storage;
+  readonly openPipeline: OpenPipeline;
+  askLeader(storeId: StoreId, request: ReadIndexRequest): Promise<number>;
+  /** Hears where each read began. */
+  onRead(replica: Replica, key: Bytes): void;
+}
+
+export class Reads {
+  readonly #options: ReadsOptions;
+  readonly #storage: Storage;
+
+  constructor(options: ReadsOptions) {
+    this.#options = options;
+    this.#storage = options.storage;
+  }
+
+  handlers(): Handlers<Pick<KvService, 'get' | 'scan' | 'coprocess' | 'readIndex'>> {
+    return {
+      get: (request) => this.#get(request),
+      scan: (request) => this.#scan(request, collectPairs(request.limit)) as Promise<ScanResponse<Bytes[]>>,
+      coprocess: (request) => this.#coprocess(request),
+      readIndex: async (request) => {
+        const { node } = await this.#admit(request, request.ranges);
+        node.leadership?.announceCommit();
+        this.#storage.raftstore.replica(request.regionId).wake();
+        return node.log.applied;
+      },
+    };
+  }
+
+  /** May answer only the first of the keys, when their values are large. */
+  async #get(request: RequestOf<KvService['get']>): Promise<(Bytes | undefined)[]> {
+    const { rows, queues } = this.#storage;
+    const { keys, ts } = request;
+    const ranges = keys.map((key) => ({ start: key, end: nextKey(key) }));
+    for (let waited = false; ; waited = true) {
+      const replica = await this.#admit(request, ranges);
+      const locks = rows.locks.size === 0 ? [] : keys.flatMap((key) => blocking(key, rows.locks.get(key), request));
+      if (locks.length > 0) {
+        if (waited) throw keyRefusal({ kind: 'locked', locks });
+        await queues.awaitRelease(locks[0].key, LOCK_WAIT_MS);
+        continue;
+      }
+      const values: (Bytes | undefined)[] = [];
+      let bytes = 0;
+      for (const key of keys) {
+        const value = valueAt(rows.engine, key, ts);
+        values.push(value);
+        bytes += key.length + (value?.length ?? 0);
+        if (bytes > MAX_GET_BYTES) break;
+      }
+      replica.traffic.readBytes += bytes;
+      replica.traffic.readKeys += values.length;
+      return values;
+    }
+  }
+
+  async #coprocess(request: RequestOf<KvService['coprocess']>): Promise<ScanResponse<unknown>> {
+    try {
+      return await this.#scan(request, this.#options.openPipeline(request.plan));
+    } catch (error) {
+      if (error instanceof Refusal || error instanceof InvariantError) throw error;
+      const { code } = error as { code?: unknown };
+      throw keyRefusal({
+        kind: 'coprocessor',
+        code: typeof code === 'number' ? code : undefined,
+        message: messageOf(error),
+      });
+    }
+  }
+
+  /** Once admitted, the snapshot stays whole for as long as the replica keeps its range, leader or not. */
+  async #scan(request: ScanRequest, pipeline: Pipeline): Promise<ScanResponse<unknown>> {
+    const { host, rows, queues } = this.#storage;
+    const replica = await this.#admit(request, request.ranges);
+    const deadlineMs = host.clock.monotonicMs() + MAX_SCAN_MS;
+    let verdict = 'more' as ReturnType<Pipeline['push']>;
+    const visit = (key: Bytes, value: Bytes): boolean => {
+      replica.traffic.readBytes += key.length + value.length;
+      replica.traffic.readKeys++;
+      verdict = pipeline.push(key, value);
+      return verdict === 'more';
+    };
+    const walk: Walk = { engine: rows.engine, ts: request.ts, budget: VERSIONS_PER_TURN, visit };
+    let waitedFor: Bytes | undefined;
+    for (const whole of request.reverse ? request.ranges.toReversed() : request.ranges) {
+      for (let range: KeyRange | undefined = whole; range; ) {
+        const { resume, locks } = this.#walk(walk, range, request);
+        if (verdict === 'satisfied') return { page: pipeline.finish() };
+        if (resume === undefined) break;
+        if (verdict === 'page-full' || (locks && waitedFor === locks[0].key))
+          return { page: pipeline.finish(), resume, locks };
+        waitedFor = locks?.[0].key;
+        await (waitedFor === undefined ? yieldTurn(host.clock) : queues.awaitRelease(waitedFor, LOCK_WAIT_MS));
+        checkSafePoint(this.#storage, request.ts);
+        const hasMoved = replica.isDestroyed || replica.installing || accessError(replica.region, request.version);
+        if (hasMoved || host.clock.monotonicMs() > deadlineMs) return { page: pipeline.finish(), resume };
+        walk.budget = VERSIONS_PER_TURN;
+        range = (request.reverse ? rangesBelow([range], resume) : rangesFrom([range], resume)).at(0);
+      }
+    }
+    return { page: pipeline.finish() };
+  }
+
+  /** Walks `range` as far as the first lock in the way. */
+  #walk(walk: Walk, range: KeyRange, request: ScanRequest): { resume?: Bytes; locks?: LockInfo[] } {
+    const { locks: table } = this.#storage.rows;
+    const locks: LockInfo[] = [];
+    let lastChecked: Bytes | undefined;
+    let checked = 0;
+    for (const [key, lock] of request.reverse ? entriesInReverse(table, range) : entriesIn(table, range)) {
+      locks.push(...blocking(key, lock, request));
+      if (++checked < MAX_LOCKS_PER_TURN && locks.length < MAX_REPORTED_LOCKS) continue;
+      lastChecked = key;
+      break;
+    }
+    const barrier = locks.at(0)?.key ?? lastChecked;
+    const limit = barrier !== undefined && request.reverse ? nextKey(barrier) : barrier;
+    const clear =
+      limit === undefined ? range : (request.reverse ? rangesFrom([range], limit) : rangesBelow([range], limit)).at(0);
+    walk.budget--;
+    const stoppedAt = clear && (request.reverse ? walkBackward(walk, clear) : walkForward(walk, clear));
+    return stoppedAt !== undefined
+      ? { resume: stoppedAt }
+      : { resume: limit, locks: locks.length > 0 ? locks : undefined };
+  }
+
+  /** Waits until this replica holds every write that a read at `ts` must see, or meet as a lock. */
+  async #admit(request: ReadRequest, ranges: readonly KeyRange[]): Promise<Replica> {
+    const { raftstore, horizon } = this.#storage;
+    const { regionId, version, ts } = request;
+    const replica = raftstore.replica(regionId);
+    if (request.replicaRead && !replica.isLeader && replica.leaderStoreId !== undefined) {
+      const index = await this.#options
+        .askLeader(replica.leaderStoreId, { regionId, version, ts, ranges })
+        .catch((error) => {
+          throw error instanceof Refusal ? error : regionRefusal({ kind: 'not-leader' });
+        });
+      await replica.awaitApplied(index, version);
+    } else {
+      horizon.raise(ts);
+      let pending: Promise<void> | undefined;
+      do {
+        if (pending) await pending;
+        const confirmed = replica.confirmLeader(version);
+        if (confirmed) await confirmed;
+        pending = horizon.pendingWrite(ranges, ts);
+      } while (pending);
+    }
+    checkRanges(replica.region, ranges);
+    checkSafePoint(this.#storage, ts);
+    if (ranges.length > 0) this.#options.onRead(replica, ranges[0].start);
+    return replica;
+  }
+}
+
+/** A lock is in a reader's way only if it may commit a change at or below the reader's timestamp. */
+function blocking(key: Bytes, lock: Lock | undefined, { ts, bypass }: ReadRequest): LockInfo[] {
+  if (!lock || lock.type === 'L' || lock.type === 'S') return [];
+  if (lock.startTs > ts || (lock.minCommitTs ?? 0n) > ts || bypass?.includes(lock.startTs)) return [];
+  return [lockInfo(key, lock)];
+}
+
+function collectPairs(limit: number): Pipeline {
+  const page: Bytes[] = [];
+  let bytes = 0;
+  return {
+    push(key, value) {
+      page.push(key, value);
+      bytes += key.length + value.length;
+      return page.length < 2 * limit && bytes < MAX_PAGE_BYTES ? 'more' : 'page-full';
+    },
+    finish: () => page,
+  };
+}

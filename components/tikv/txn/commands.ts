@@ -1,0 +1,156 @@
+/**
+ * Runs transaction commands. Each takes its keys' latches, makes sure that this replica leads, computes a `Draft`
+ * from the store as it stands, and answers once the draft has been applied through Raft.
+ */
+import type { Bytes } from '../../lib/codec/bytes.ts';
+import type {
+  KeyError,
+  KvService,
+  LockedKey,
+  PessimisticLockRequest,
+  PrewriteRequest,
+  PrewriteResponse,
+} from '../../lib/protocol/kv-service.ts';
+import { type RegionContext, regionRefusal } from '../../lib/protocol/region.ts';
+import type { Timestamp } from '../../lib/protocol/timestamp.ts';
+import type { Replica } from '../../lib/raftstore/replica.ts';
+import { type Handlers, Refusal } from '../../lib/rpc/rpc.ts';
+import { checkKeys, checkSafePoint, type Storage } from '../storage.ts';
+import { Draft, keyRefusal } from './draft.ts';
+import { commit, rollback } from './finish.ts';
+import { Latches } from './latches.ts';
+import type { Place } from './lock-queues.ts';
+import { pessimisticLock, pessimisticRollback } from './pessimistic.ts';
+import { prewrite } from './prewrite.ts';
+import { checkSecondaryLocks, checkTxnStatus, heartbeat } from './status.ts';
+
+const MAX_LOCK_WAIT_MS = 1000;
+
+type Commands = Pick<
+  KvService,
+  | 'pessimisticLock'
+  | 'pessimisticRollback'
+  | 'prewrite'
+  | 'commit'
+  | 'rollback'
+  | 'heartbeat'
+  | 'checkTxnStatus'
+  | 'checkSecondaryLocks'
+>;
+type Request = RegionContext & { readonly startTs: Timestamp };
+
+export class TransactionCommands {
+  readonly #storage: Storage;
+  readonly #latches = new Latches();
+
+  constructor(storage: Storage) {
+    this.#storage = storage;
+  }
+
+  handlers(): Handlers<Commands> {
+    return {
+      pessimisticLock: (request) => this.#lockInTurn(request),
+      pessimisticRollback: (request) =>
+        this.#run(request, request.keys, (draft) => pessimisticRollback(draft, request.keys)),
+      prewrite: (request) => this.#prewrite(request),
+      commit: (request) => this.#run(request, request.keys, (draft) => commit(draft, request.keys, request.commitTs)),
+      rollback: (request) => this.#run(request, request.keys, (draft) => rollback(draft, request.keys)),
+      heartbeat: (request) =>
+        this.#run(request, [request.primary], (draft) => heartbeat(draft, request.primary, request.ttlMs)),
+      checkTxnStatus: (request) => this.#run(request, [request.primary], (draft) => checkTxnStatus(draft, request)),
+      checkSecondaryLocks: (request) =>
+        this.#run(request, request.keys, (draft) => checkSecondaryLocks(draft, request.keys)),
+    };
+  }
+
+  #run<Result>(request: Request, keys: readonly Bytes[], command: (draft: Draft) => Result): Promise<Result> {
+    return this.#latches.hold(keys, async () => {
+      const replica = this.#storage.raftstore.replica(request.regionId);
+      await replica.confirmLeader(request.version);
+      const draft = this.#begin(replica, request, keys);
+      const result = command(draft);
+      await this.#apply(replica, request, draft);
+      return result;
+    });
+  }
+
+  #prewrite(request: PrewriteRequest): Promise<PrewriteResponse> {
+    const { raftstore, horizon } = this.#storage;
+    const keys = request.writes.map((write) => write.key);
+    return this.#latches.hold(keys, async () => {
+      const replica = raftstore.replica(request.regionId);
+      await replica.confirmLeader(request.version);
+      if (request.fast && !horizon.covers(replica)) {
+        await horizon.cover(replica).catch(() => {});
+        await replica.confirmLeader(request.version);
+      }
+      const draft = this.#begin(replica, request, keys);
+      checkSafePoint(this.#storage, request.startTs);
+      this.#checkSpace(replica, request);
+      const response = prewrite(
+        draft,
+        horizon.covers(replica) ? request : { ...request, fast: undefined },
+        horizon.maxReadTs,
+      );
+      const applied = this.#apply(replica, request, draft);
+      if (response.kind === 'locked') await applied;
+      else await horizon.expose(keys, response.kind === 'async' ? response.minCommitTs : response.commitTs, applied);
+      return response;
+    });
+  }
+
+  /** Waits in the queue of whichever key is in the way, and keeps its place there until it has the lock. */
+  async #lockInTurn(request: PessimisticLockRequest): Promise<LockedKey[]> {
+    const { host, queues } = this.#storage;
+    const { keys, startTs } = request;
+    const deadlineMs = host.clock.monotonicMs() + Math.min(request.waitMs, MAX_LOCK_WAIT_MS);
+    let place: Place | undefined;
+    try {
+      for (;;) {
+        const remainingMs = deadlineMs - host.clock.monotonicMs();
+        let contested: Bytes | undefined;
+        try {
+          return await this.#run(request, keys, (draft) => {
+            checkSafePoint(this.#storage, startTs);
+            contested = remainingMs > 0 ? keys.find((key) => queues.isPromised(key, startTs)) : undefined;
+            if (contested !== undefined) throw keyRefusal({ kind: 'locked', locks: [] });
+            return pessimisticLock(draft, request);
+          });
+        } catch (error) {
+          const reason = error instanceof Refusal ? (error.reason as KeyError) : undefined;
+          if (reason?.kind !== 'locked' || remainingMs <= 0) throw error;
+          contested ??= reason.locks[0].key;
+        }
+        if (place?.key !== contested) {
+          place?.leave();
+          place = queues.join(contested, startTs);
+        }
+        await place.wait(remainingMs);
+      }
+    } finally {
+      place?.leave();
+    }
+  }
+
+  #begin(replica: Replica, { startTs }: Request, keys: readonly Bytes[]): Draft {
+    checkKeys(replica.region, keys);
+    // No commit chosen here may land on this timestamp, where the command might leave a rollback record.
+    this.#storage.horizon.raise(startTs);
+    return new Draft(this.#storage.rows, startTs);
+  }
+
+  async #apply(replica: Replica, { version }: Request, { mutations }: Draft): Promise<void> {
+    if (mutations.length > 0) await replica.write({ kind: 'write', version, mutations });
+  }
+
+  /** Deletes and catalog changes go on, since they are how room is made. */
+  #checkSpace({ region }: Replica, { writes }: PrewriteRequest): void {
+    const { raftstore } = this.#storage;
+    const full = region.peers.find(({ storeId, role }) =>
+      storeId === raftstore.storeId ? raftstore.diskFull : role === 'voter' && raftstore.liveness.isDiskFull(storeId),
+    );
+    if (full && writes.some(({ type, key }) => type === 'P' && key.startsWith('t'))) {
+      throw regionRefusal({ kind: 'disk-full', message: `the disk of store ${full.storeId} is nearly full` });
+    }
+  }
+}

@@ -1,0 +1,89 @@
+import type { Bytes } from '../../lib/codec/bytes.ts';
+import { decodeWrite, encodeLock, encodeWrite, type Lock, storedKey, timestampSuffix } from '../../lib/codec/mvcc.ts';
+import type { Mutation } from '../../lib/engine/engine.ts';
+import type { KeyError, LockInfo } from '../../lib/protocol/kv-service.ts';
+import type { Timestamp } from '../../lib/protocol/timestamp.ts';
+import { Refusal } from '../../lib/rpc/rpc.ts';
+import type { RowStore } from '../mvcc/row-store.ts';
+import { type History, historyOf, valueOfPut } from '../mvcc/versions.ts';
+
+export function keyRefusal(reason: KeyError): Refusal<KeyError> {
+  return new Refusal(reason);
+}
+
+export function lockInfo(key: Bytes, { type, primary, startTs, ttlMs }: Lock): LockInfo {
+  return { key, type, primary, startTs, ttlMs };
+}
+
+/**
+ * What one command does on behalf of one transaction. It reads the store, and collects mutations without applying
+ * them; if the command throws, they are dropped.
+ */
+export class Draft {
+  readonly startTs: Timestamp;
+  readonly mutations: Mutation[] = [];
+  readonly #rows: RowStore;
+
+  constructor(rows: RowStore, startTs: Timestamp) {
+    this.#rows = rows;
+    this.startTs = startTs;
+  }
+
+  /** Anyone's. */
+  lock(key: Bytes): Lock | undefined {
+    return this.#rows.locks.get(key);
+  }
+
+  ownLock(key: Bytes): Lock | undefined {
+    const lock = this.lock(key);
+    return lock?.startTs === this.startTs ? lock : undefined;
+  }
+
+  history(key: Bytes): History {
+    return historyOf(this.#rows.engine, storedKey(key), this.startTs);
+  }
+
+  currentValue(key: Bytes, { current }: History): Bytes | undefined {
+    return current && valueOfPut(this.#rows.engine, storedKey(key), current);
+  }
+
+  putLock(key: Bytes, lock: Lock): void {
+    this.mutations.push(['lock', storedKey(key), encodeLock(lock)]);
+  }
+
+  unlock(key: Bytes): void {
+    this.mutations.push(['lock', storedKey(key)]);
+  }
+
+  putLongValue(key: Bytes, value: Bytes): void {
+    this.mutations.push(['default', storedKey(key) + timestampSuffix(this.startTs), value]);
+  }
+
+  /** Writes the commit record that `lock` stands for. A pessimistic lock stands for none. */
+  recordCommit(key: Bytes, { type, shortValue, secondaries }: Lock, commitTs: Timestamp): void {
+    if (type === 'S') return;
+    const versionKey = storedKey(key) + timestampSuffix(commitTs);
+    // An async commit's timestamp is not PD's, so another transaction may have started at it and been rolled back.
+    const existing = secondaries && this.#rows.engine.get('write', versionKey);
+    const overlappedRollback = existing !== undefined && existing[0] === 'R';
+    this.mutations.push([
+      'write',
+      versionKey,
+      encodeWrite({ type, startTs: this.startTs, shortValue, overlappedRollback }),
+    ]);
+  }
+
+  /** Removes what the transaction has left on `key`, and records the rollback so that a late prewrite fails. */
+  rollBack(key: Bytes): void {
+    const versionKey = storedKey(key) + timestampSuffix(this.startTs);
+    const lock = this.ownLock(key);
+    if (lock) this.unlock(key);
+    if (lock?.type === 'P' && lock.shortValue === undefined) this.mutations.push(['default', versionKey]);
+    const existing = this.#rows.engine.get('write', versionKey);
+    const record =
+      existing && existing[0] !== 'R'
+        ? { ...decodeWrite(existing), overlappedRollback: true }
+        : ({ type: 'R', startTs: this.startTs, shortValue: 'p' } as const);
+    this.mutations.push(['write', versionKey, encodeWrite(record)]);
+  }
+}
