@@ -1,0 +1,142 @@
+/** Auto-increment values and row IDs. A server reserves them in batches, so they are unique but not dense. */
+import type { Bytes } from '../../lib/codec/bytes.ts';
+import type { KvStore, Transaction } from '../../lib/kv-client/kv.ts';
+import type { ColumnInfo } from '../../lib/schema/table-info.ts';
+import { BIGINT } from '../../lib/types/type-constructors.ts';
+import { integerRange, isIntegerType } from '../../lib/types/type-traits.ts';
+import { TaskQueue } from '../background.ts';
+import { autoIncrementExhausted } from './errors.ts';
+import { AUTO_INCREMENTS, ROW_IDS, transact } from './meta-keys.ts';
+import type { Schema } from './schema.ts';
+import type { Table } from './table.ts';
+
+const DEFAULT_BATCH = 30_000n;
+/** A narrow column takes smaller batches, so that a few restarts do not use up its range. */
+const MIN_BATCHES_PER_RANGE = 1000n;
+
+/** `auto_increment_increment` and `auto_increment_offset`. */
+export interface Stride {
+  readonly increment: bigint;
+  readonly offset: bigint;
+}
+
+export const DENSE: Stride = { increment: 1n, offset: 1n };
+
+function max(left: bigint, right: bigint): bigint {
+  return left > right ? left : right;
+}
+
+function firstAbove(value: bigint, { increment, offset }: Stride): bigint {
+  return value < offset ? offset : offset + ((value - offset) / increment + 1n) * increment;
+}
+
+export class IdAllocator {
+  readonly #kv: KvStore;
+  readonly #key: Bytes;
+  readonly #batch: bigint;
+  readonly #limit: bigint;
+  readonly #reservations = new TaskQueue();
+  /** This server owns the values above `#used`, up to and including `#reserved`. */
+  #used = 0n;
+  #reserved = 0n;
+
+  constructor(kv: KvStore, key: Bytes, limit: bigint, batch = DEFAULT_BATCH) {
+    this.#kv = kv;
+    this.#key = key;
+    this.#limit = limit;
+    const widest = max(1n, limit / MIN_BATCHES_PER_RANGE);
+    this.#batch = batch < widest ? batch : widest;
+  }
+
+  /** The first of `count` consecutive values. */
+  async allocate(count: number, stride: Stride): Promise<bigint> {
+    const span = BigInt(count - 1) * stride.increment;
+    const take = (): bigint | undefined => {
+      const first = firstAbove(this.#used, stride);
+      if (first + span > this.#limit) throw autoIncrementExhausted();
+      if (first + span > this.#reserved) return undefined;
+      this.#used = first + span;
+      return first;
+    };
+    return (
+      take() ??
+      this.#reservations.run(async () => {
+        for (let first = take(); ; first = take()) {
+          if (first !== undefined) return first;
+          await this.#reserve((used) => firstAbove(used, stride) + span);
+        }
+      })
+    );
+  }
+
+  /** Notes a value that a statement chose itself, so that later ones lie above it. */
+  async skipTo(value: bigint): Promise<void> {
+    if (value > this.#reserved) {
+      await this.#reservations.run(async () => {
+        if (value > this.#reserved) await this.#reserve((used) => max(used, value));
+      });
+    }
+    this.#used = max(this.#used, value);
+  }
+
+  /** The value that this server would hand out next. */
+  async peek(): Promise<bigint> {
+    if (this.#used < this.#reserved) return this.#used + 1n;
+    return BigInt((await this.#kv.snapshot(await this.#kv.timestamp()).get(this.#key)) ?? 0) + 1n;
+  }
+
+  async #reserve(lastNeeded: (used: bigint) => bigint): Promise<void> {
+    const { floor, reserved } = await transact(this.#kv, async (transaction) => {
+      const stored = BigInt((await transaction.get(this.#key)) ?? 0);
+      // When no other server has reserved since, the new batch continues the old one.
+      const floor = stored === this.#reserved ? this.#used : stored;
+      const reserved = max(stored, lastNeeded(floor) + this.#batch - 1n);
+      transaction.put(this.#key, String(reserved));
+      return { floor, reserved };
+    });
+    this.#used = max(this.#used, floor);
+    this.#reserved = reserved;
+  }
+}
+
+/** This server's allocators. */
+export class AutoIds {
+  readonly #kv: KvStore;
+  readonly #autoIncrements = new Map<number, { readonly signature: string; readonly allocator: IdAllocator }>();
+  readonly #rowIds = new Map<number, IdAllocator>();
+
+  constructor(kv: KvStore) {
+    this.#kv = kv;
+  }
+
+  autoIncrement(table: Table, column: ColumnInfo): IdAllocator {
+    const { autoIdCache, autoIdEpoch } = table.info;
+    const limit = BigInt(integerRange(isIntegerType(column.type) ? column.type : BIGINT).max);
+    const signature = `${limit} ${autoIdCache} ${autoIdEpoch}`;
+    let known = this.#autoIncrements.get(table.id);
+    if (known?.signature !== signature) {
+      const batch = autoIdCache ? BigInt(autoIdCache) : undefined;
+      known = { signature, allocator: new IdAllocator(this.#kv, AUTO_INCREMENTS.key(table.id), limit, batch) };
+      this.#autoIncrements.set(table.id, known);
+    }
+    return known.allocator;
+  }
+
+  rowId(table: Table): IdAllocator {
+    const allocator = this.#rowIds.get(table.id) ?? new IdAllocator(this.#kv, ROW_IDS.key(table.id), 2n ** 63n - 1n);
+    this.#rowIds.set(table.id, allocator);
+    return allocator;
+  }
+
+  forgetDroppedTables(schema: Schema): void {
+    for (const allocators of [this.#autoIncrements, this.#rowIds]) {
+      for (const id of allocators.keys()) if (!schema.tableById(id)) allocators.delete(id);
+    }
+  }
+}
+
+/** Makes `next` the lowest value that a batch reserved from now on can hold. */
+export async function raiseAutoIncrement(transaction: Transaction, tableId: number, next: bigint): Promise<void> {
+  const key = AUTO_INCREMENTS.key(tableId);
+  if (next - 1n > BigInt((await transaction.get(key)) ?? 0)) transaction.put(key, String(next - 1n));
+}

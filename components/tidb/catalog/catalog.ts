@@ -1,0 +1,215 @@
+/**
+ * The catalog, kept consistent across SQL servers.
+ *
+ * Definitions live in TiKV under one version number. Each server holds a copy under a lease, and lists in PD the
+ * oldest version that it may still commit under. `waitForServers(v)` returns once every server has reached `v` or
+ * its lease has run out, so that a schema change can count on no writer being more than one step behind.
+ *
+ * Leases are measured on PD's timestamps, never on a server's own clock, and a commit is checked against its lease
+ * at its own timestamp. A paused or partitioned server therefore fails its commits rather than corrupt an index.
+ */
+import type { Host } from '../../lib/host/host.ts';
+import { isKvFailure } from '../../lib/kv-client/errors.ts';
+import { ASYNC_COMMIT_WINDOW_MS, type KvStore, type Transaction } from '../../lib/kv-client/kv.ts';
+import { physicalMs, type Timestamp } from '../../lib/protocol/timestamp.ts';
+import { ChangeSignal, pause, repeatUntilStopped, TaskQueue } from '../background.ts';
+import { CatalogEditor, loadSchema } from './catalog-store.ts';
+import { schemaChanged, schemaOutdated } from './errors.ts';
+import type { ClusterState, Membership } from './membership.ts';
+import { transact } from './meta-keys.ts';
+import { Schema } from './schema.ts';
+import type { Table } from './table.ts';
+
+const LEASE_MS = 8000;
+const RENEW_EVERY_MS = 2000;
+/** Longer than the lease, so that a server that PD no longer lists can no longer commit. */
+const LISTED_FOR_MS = LEASE_MS + 2000;
+const RECHECK_MS = 250;
+
+export class Catalog {
+  /** Notified when the schema or the list of servers may have changed. */
+  readonly changed: ChangeSignal;
+  readonly #host: Host;
+  readonly #kv: KvStore;
+  readonly #membership: Membership;
+  readonly #stopped: AbortSignal;
+  readonly #edits = new TaskQueue();
+  readonly #announcements = new TaskQueue();
+  /** How many commits are in flight, by the schema version that admitted them. */
+  readonly #commits = new Map<number, number>();
+  #current = Schema.EMPTY;
+  #announcedVersion = 0;
+  #leaseEndMs = 0;
+  #renewal: Promise<void> | undefined;
+  #oldestServerId: number | undefined;
+
+  constructor(host: Host, kv: KvStore, membership: Membership, stopped: AbortSignal) {
+    this.#host = host;
+    this.#kv = kv;
+    this.#membership = membership;
+    this.#stopped = stopped;
+    this.changed = new ChangeSignal(host.clock);
+  }
+
+  get current(): Schema {
+    return this.#current;
+  }
+
+  /** The oldest live server runs the cluster's background work. For a moment, two may both think so. */
+  get isOwner(): boolean {
+    return this.#oldestServerId === this.#membership.serverId;
+  }
+
+  async start(): Promise<void> {
+    await this.renew();
+    void repeatUntilStopped(this.#host, this.#stopped, 'renew the schema lease', async () => {
+      await pause(this.#host.clock, RENEW_EVERY_MS, this.#stopped);
+      if (!this.#stopped.aborted) await this.renew();
+    });
+  }
+
+  /** Call it once `stopped` is aborted. */
+  async leave(): Promise<void> {
+    this.#leaseEndMs = 0;
+    this.changed.notify();
+    if (this.#commits.size === 0) await this.#announcements.run(() => this.#membership.leave());
+  }
+
+  async observe(state: ClusterState): Promise<void> {
+    this.#oldestServerId = Math.min(...state.members.map((member) => member.serverId));
+    this.changed.notify();
+    if (state.schemaVersion > this.#current.version) await this.#reload();
+  }
+
+  /** Whether `schema` is the current one and may be used at `timestamp`. */
+  isValidAt(schema: Schema, timestamp: Timestamp): boolean {
+    return schema === this.#current && physicalMs(timestamp) + ASYNC_COMMIT_WINDOW_MS < this.#leaseEndMs;
+  }
+
+  /** Makes `current` valid at `timestamp`, which must not lie in the future. */
+  async catchUp(timestamp: Timestamp): Promise<void> {
+    // The first renewal may have begun before `timestamp`; the second cannot have.
+    for (let renewals = 0; !this.isValidAt(this.#current, timestamp); renewals++) {
+      if (renewals === 2 || this.#stopped.aborted) throw schemaOutdated();
+      await this.renew();
+    }
+  }
+
+  renew(): Promise<void> {
+    this.#renewal ??= this.#renew().finally(() => {
+      this.#renewal = undefined;
+    });
+    return this.#renewal;
+  }
+
+  schemaAt(timestamp: Timestamp): Promise<Schema> {
+    return loadSchema(this.#kv.snapshot(timestamp), this.#current);
+  }
+
+  /** Throws 8028 unless each table is still defined as it was. */
+  requireUnchanged(tables: Iterable<Table>): void {
+    for (const table of tables) {
+      if (this.#current.tableById(table.id)?.info.revision !== table.info.revision) throw schemaChanged(table.name);
+    }
+  }
+
+  /** Commits a transaction that wrote to `tables`, unless one of them has changed. */
+  async commit(transaction: Transaction, tables: ReadonlySet<Table>): Promise<Timestamp> {
+    const version = this.#current.version;
+    this.#commits.set(version, (this.#commits.get(version) ?? 0) + 1);
+    let timestamp: Timestamp;
+    try {
+      timestamp = await transaction.commit({ validate: (at) => this.#validate(at, tables) });
+    } catch (error) {
+      // A prewrite that got no answer may yet land, and be the commit.
+      if (isKvFailure(error, 'undetermined')) this.#host.clock.setTimer(LEASE_MS, () => this.#endCommit(version));
+      else this.#endCommit(version);
+      throw error;
+    }
+    this.#endCommit(version);
+    return timestamp;
+  }
+
+  /** Makes one new schema version. `change` runs again if another server changes the catalog first. */
+  async edit<Result>(change: (editor: CatalogEditor) => Result | Promise<Result>): Promise<Result> {
+    const { result, schema, isNew } = await this.#edits.run(async () => {
+      const outcome = await transact(this.#kv, async (transaction) => {
+        const editor = await CatalogEditor.open(transaction, this.#current);
+        return { result: await change(editor), schema: editor.finish(), isNew: editor.schema !== editor.base };
+      });
+      this.#adopt(outcome.schema);
+      return outcome;
+    });
+    if (isNew) await this.#membership.publishSchemaVersion(schema.version).catch((error) => this.#logDelay(error));
+    return result;
+  }
+
+  /** Returns once no server can commit under a version older than `version`, which must be committed already. */
+  async waitForServers(version: number): Promise<void> {
+    let leasesEndMs: number | undefined;
+    for (;;) {
+      this.#stopped.throwIfAborted();
+      await this.#announcements.run(async () => undefined);
+      const changed = this.changed.next(RECHECK_MS);
+      const members = await this.#membership.members();
+      if (members.every((member) => member.schemaVersion >= version)) return;
+      const nowMs = physicalMs(await this.#kv.timestamp());
+      leasesEndMs ??= nowMs + LEASE_MS;
+      if (nowMs > leasesEndMs) return;
+      await changed;
+    }
+  }
+
+  /** Being listed comes before reading, so a schema change either sees this server or is seen by it. */
+  async #renew(): Promise<void> {
+    const start = await this.#kv.timestamp();
+    await this.#announce();
+    await this.#reload();
+    if (!this.#stopped.aborted) this.#leaseEndMs = physicalMs(start) + LEASE_MS;
+  }
+
+  async #reload(): Promise<void> {
+    const known = this.#current;
+    this.#adopt(await loadSchema(this.#kv.snapshot(await this.#kv.timestamp()), known));
+  }
+
+  #adopt(schema: Schema): void {
+    if (schema.version <= this.#current.version) return;
+    this.#current = schema;
+    this.#announceProgress();
+    this.changed.notify();
+  }
+
+  #validate(timestamp: Timestamp, tables: ReadonlySet<Table>): void | Promise<void> {
+    if (this.isValidAt(this.#current, timestamp)) return this.requireUnchanged(tables);
+    return this.catchUp(timestamp).then(() => this.requireUnchanged(tables));
+  }
+
+  #endCommit(version: number): void {
+    const remaining = (this.#commits.get(version) ?? 1) - 1;
+    if (remaining > 0) this.#commits.set(version, remaining);
+    else this.#commits.delete(version);
+    if (remaining === 0 && version < this.#current.version) this.#announceProgress();
+  }
+
+  #oldestVersionInUse(): number {
+    return Math.min(this.#current.version, ...this.#commits.keys());
+  }
+
+  #announceProgress(): void {
+    if (this.#oldestVersionInUse() > this.#announcedVersion) this.#announce().catch((error) => this.#logDelay(error));
+  }
+
+  #announce(): Promise<void> {
+    return this.#announcements.run(async () => {
+      if (this.#stopped.aborted) return;
+      const version = this.#oldestVersionInUse();
+      await this.#membership.announce(version, LISTED_FOR_MS);
+      this.#announcedVersion = version;
+    });
+  }
+
+  #logDelay(error: unknown): void {
+    this.#host.log.warn({ err: error }, 'PD was not told of a schema version; the next lease renewal makes up for it');
+  }
+}
