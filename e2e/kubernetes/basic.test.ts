@@ -7,7 +7,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { requestJson } from '../../operator/http.ts';
 import { useCluster } from './cluster.fixture.ts';
 import { command } from './command.ts';
-import { installOperator, kubectl, OPERATOR_NAMESPACE, ROOT } from './kubernetes.fixture.ts';
+import { installOperator, operatorLog, ROOT } from './kubernetes.fixture.ts';
 
 const CHINOOK = join(ROOT, '../shared/data/chinook.sql');
 
@@ -74,7 +74,7 @@ describe('examples/basic.yaml', { timeout: 300_000 }, () => {
 
   test('is not written to while nothing changes', async () => {
     const changes = async () => {
-      const log = await kubectl('logs', 'deployment/tideline-operator', `--namespace=${OPERATOR_NAMESPACE}`);
+      const log = await operatorLog();
       return log.split('\n').filter((line) => line.includes(`${cluster.namespace}/basic`)).length;
     };
     const before = await changes();

@@ -6,7 +6,7 @@ import { afterAll, beforeAll, beforeEach } from 'vitest';
 import { isReady } from '../../operator/kubernetes/pods.ts';
 import { secretText } from '../../operator/pki/secret-content.ts';
 import { command, until } from './command.ts';
-import { api, createRestrictedNamespace, isBed, kubectl, OPERATOR_NAMESPACE } from './kubernetes.fixture.ts';
+import { api, createRestrictedNamespace, isBed, kubectl, operatorLog } from './kubernetes.fixture.ts';
 
 class TestCluster {
   #forwards = [];
@@ -125,7 +125,7 @@ class TestCluster {
         '--tail=15',
         '--ignore-errors',
       ),
-      kubectl('logs', 'deployment/tideline-operator', `--namespace=${OPERATOR_NAMESPACE}`, '--tail=20'),
+      operatorLog('--tail=20'),
     ];
     for (const report of await Promise.allSettled(reports)) console.error(report.value ?? report.reason.message);
   }

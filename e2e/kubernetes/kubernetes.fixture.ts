@@ -40,14 +40,14 @@ export async function installOperator(...settings) {
     ...settings,
   ];
   const release = ['tideline-operator', 'charts/tideline-operator', `--namespace=${OPERATOR_NAMESPACE}`];
-  await helm(
-    'upgrade',
-    '--install',
-    ...release,
-    '--reset-values',
-    '--wait',
-    ...values.map((value) => `--set=${value}`),
-  );
+  const flags = ['--reset-values', '--wait', '--timeout=100s', ...values.map((value) => `--set=${value}`)];
+  await helm('upgrade', '--install', ...release, ...flags).catch(async (error) => {
+    throw new Error(`${error.message}${await operatorLog('--tail=20').catch(() => '')}`);
+  });
+}
+
+export function operatorLog(...flags) {
+  return kubectl('logs', 'deployment/tideline-operator', `--namespace=${OPERATOR_NAMESPACE}`, ...flags);
 }
 
 /** SIGKILL on the bed. Elsewhere a forced deletion is the nearest that the API offers. */

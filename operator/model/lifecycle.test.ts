@@ -111,6 +111,15 @@ describe('scaling PD in', () => {
     ]);
   });
 
+  test('gives a member that joined just as its pod was removed its pod back, which restores the quorum', async () => {
+    const world = await settledWorld({ pd: { replicas: 2 } });
+    world.edit({ pd: { replicas: 1 } });
+    world.api.patch('StatefulSet', 'db-pd', { spec: { replicas: 1 } });
+    world.servers.remove(world.api.find('Pod', 'db-pd-1'));
+    expect(world.pd.isAvailable).toBe(false);
+    await converge(world);
+  });
+
   test('waits while the remaining members would have no quorum', async () => {
     const world = await settledWorld({ pd: { maxFailoverCount: 0 } });
     world.servers.crashing.add('db-pd-0');

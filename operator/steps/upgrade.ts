@@ -25,11 +25,16 @@ function isTemplateSuspect(group: Group): boolean {
   return updated.some(isFailing) && !updated.some(isReady);
 }
 
-function isStuck({ nowMs }: View, group: Group, { member, store }: Slot, pod: Pod): boolean {
+/** By PD's account, whatever the readiness probe says. A store that is draining still votes. */
+function isServing({ pod, member, store }: Slot): boolean {
+  const isHeard = member?.healthy || store?.state === 'Up' || store?.state === 'Offline';
+  return pod !== undefined && isRunning(pod) && isHeard;
+}
+
+function isStuck({ nowMs }: View, group: Group, slot: Slot, pod: Pod): boolean {
   if (isReady(pod) || isTerminating(pod)) return false;
   if (!isRunning(pod) && !isTemplateSuspect(group)) return true;
-  const isServing = isRunning(pod) && (member?.healthy || store?.state === 'Up');
-  return !isServing && nowMs - readinessChangedMs(pod) >= STUCK_MS;
+  return !isServing(slot) && nowMs - readinessChangedMs(pod) >= STUCK_MS;
 }
 
 /** A pod that serves nothing skips the health gates, which it would otherwise hold shut against its own cure. */
@@ -68,7 +73,7 @@ function healthGate({ pd, nowMs }: View, group: Group, slot: Slot): string | und
 
 function prepareStore(view: View, slot: Slot, message: string): Outcome | undefined {
   const evicting = awaitNoLeaders(view, slot, durationMs(view.spec.tikv.evictLeaderTimeout), 'Upgrading');
-  if (evicting || !slot.healthy || view.pd?.laggingRegions === 0) return evicting;
+  if (evicting || !isServing(slot) || view.pd?.laggingRegions === 0) return evicting;
   // A store is ready before its replicas have caught up, and until they have, a Region cannot spare another.
   const detail = `${view.pd?.laggingRegions ?? 'some'} Regions have a replica that is behind`;
   return { ...wait('Upgrading', message, detail), evicting: [slot.name] };
