@@ -99,7 +99,7 @@ export class Members {
     const leaving = region.peers.find(({ id }) => !findMember(metadata, id));
     const joining = listMembers(metadata).find(({ id }) => !peerOn(region, id));
     const ready = region.peers.find(
-      ({ id, role }) => role === 'learner' && !isPending(node, id) && this.#liveness.isAlive(id),
+      ({ id, storeId, role }) => role === 'learner' && !isPending(node, id) && this.#liveness.isAlive(storeId),
     );
     if (leaving?.id === replica.peerId) await this.handOver();
     else if (leaving) await replica.change({ kind: 'remove-peer', peer: leaving });

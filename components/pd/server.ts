@@ -38,6 +38,8 @@ export interface PdServer {
   readonly expelled: Promise<never>;
   /** Hands over the leadership first. */
   stop(): Promise<void>;
+  /** Stops without handing over, for when the whole cluster stops. */
+  halt(): Promise<void>;
 }
 
 /** Adds what a simulated PD goes without. It may serve further RPCs, and returns the HTTP server for the client port. */
@@ -78,15 +80,19 @@ export async function startPd(host: Host, config: PdConfig, frontend?: Frontend)
   });
   host.log.info({ member: self.id, name: self.name, cluster: member.clusterId }, 'PD is serving');
 
+  const halt = async (): Promise<void> => {
+    removalCheck.cancel();
+    for (const part of [rpc, pd, member]) part.close();
+    await member.raftstore.storage.sync();
+    await engine.close();
+  };
   return {
     member,
     expelled: expulsion.promise,
+    halt,
     async stop() {
       await member.reign?.members.handOver().catch(() => {});
-      removalCheck.cancel();
-      for (const part of [rpc, pd, member]) part.close();
-      await member.raftstore.storage.sync();
-      await engine.close();
+      await halt();
     },
   };
 }

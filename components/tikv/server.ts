@@ -41,6 +41,8 @@ export interface TikvServer {
   readonly expelled: Promise<never>;
   /** Hands over its leaders first. */
   stop(): Promise<void>;
+  /** Stops without handing over, for when the whole cluster stops. */
+  halt(): Promise<void>;
 }
 
 export async function startTikv(host: Host, config: TikvConfig): Promise<TikvServer> {
@@ -103,15 +105,19 @@ export async function startTikv(host: Host, config: TikvConfig): Promise<TikvSer
   await rpc.listen(config.listenAddress);
   host.log.info({ store: storeId, cluster: pd.clusterId, replicas: raftstore.replicas.size }, 'TiKV is serving');
 
+  const halt = async (): Promise<void> => {
+    splitCheck.cancel();
+    for (const part of [rpc, agent, splitter, raftstore, leaders, pd]) part.close();
+    await raftstore.storage.sync();
+    await engine.close();
+  };
   return {
     storage,
     expelled: expulsion.promise,
+    halt,
     async stop() {
       await agent.handOver();
-      splitCheck.cancel();
-      for (const part of [rpc, agent, splitter, raftstore, leaders, pd]) part.close();
-      await raftstore.storage.sync();
-      await engine.close();
+      await halt();
     },
   };
 }
