@@ -13,8 +13,9 @@ import { hostname } from 'node:os';
 import { KubeConfig } from '@kubernetes/client-node';
 import type { Logger } from '../components/lib/host/host.ts';
 import { LeaderElection } from './controller/leader-election.ts';
+import { Metrics } from './controller/metrics.ts';
 import { Reconciler } from './controller/reconciler.ts';
-import { Metrics, serveStatus } from './controller/status-server.ts';
+import { serveStatus } from './controller/status-server.ts';
 import { WorkQueue } from './controller/work-queue.ts';
 import { ApiServer } from './kubernetes/api-server.ts';
 import { keyText } from './kubernetes/client.ts';
@@ -48,16 +49,17 @@ function loadConfig(kubeconfig: string | undefined): KubeConfig {
 }
 
 function createQueue(reconciler: Reconciler, metrics: Metrics, log: Logger): WorkQueue {
-  const queue = new WorkQueue(async (key) => {
+  const queue = new WorkQueue(async (key, delayMs) => {
+    if (delayMs !== undefined) metrics.queueDelay.observe(delayMs / 1000);
     const observe = metrics.passes.startTimer();
     const result = await reconciler.reconcile(key).catch((error: Error) => {
       log.error({ cluster: keyText(key), error: error.stack }, 'pass failed');
       return 'failed' as const;
     });
     observe({ result });
-    metrics.clusters.set(queue.size - Number(result === 'gone'));
     return result;
   });
+  metrics.watchQueue(queue);
   return queue;
 }
 
@@ -67,18 +69,19 @@ export async function runOperator(options: OperatorOptions): Promise<void> {
   const image = parseImage(options.image);
   const config = loadConfig(options.kubeconfig);
   const metrics = new Metrics();
-  const server = await serveStatus(options.statusHost, options.statusPort, metrics);
+  const server = await serveStatus(options.statusHost, options.statusPort, metrics.registry);
 
   const kubernetes = new ApiServer(config, API_CONNECTIONS);
   const cache = new Informers(config, kubernetes, options, log);
-  const pdTransport = createPdTransport();
+  metrics.watchClusters(() => cache.clusters());
   const reconciler = new Reconciler({
     kubernetes,
     cache,
-    pdTransport,
+    pdTransport: createPdTransport(),
     generateSecretData,
     image,
     nowMs: Date.now,
+    countCall: (action, outcome) => metrics.calls.inc({ action, outcome }),
     log,
   });
   const queue = createQueue(reconciler, metrics, log);

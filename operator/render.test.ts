@@ -2,8 +2,9 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse as parseToml } from 'smol-toml';
 import { describe, expect, test } from 'vitest';
-import { parseAllDocuments, stringify } from 'yaml';
-import { renderManifest } from './render.ts';
+import { parse, parseAllDocuments, stringify } from 'yaml';
+import { decodeManifest, renderManifest } from './render.ts';
+import { drawBlueprint } from './resources/blueprint.ts';
 
 const EXAMPLES = join(import.meta.dirname, '../examples');
 const UPSTREAM = join(import.meta.dirname, '../../shared/data/manifests');
@@ -100,6 +101,26 @@ test('a name that no Service can have, another group and an empty file are refus
   expect(() => render({}, 'my.db')).toThrow('metadata.name');
   expect(() => renderManifest('kind: TidbCluster\napiVersion: pingcap.com/v1alpha1', OPTIONS)).toThrow('change it to');
   expect(() => renderManifest('', OPTIONS)).toThrow('no TidbCluster');
+  expect(() => renderManifest('kind: TiDBCluster', OPTIONS)).toThrow('no TidbCluster, only TiDBCluster');
+  expect(() => decodeManifest(Buffer.from('# café', 'latin1'))).toThrow('save the manifest as UTF-8');
+});
+
+test.for([
+  ['UTF-8 with a byte-order mark', (text) => Buffer.from(`\ufeff${text}`)],
+  ['UTF-16LE', (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
+  ['UTF-16BE', (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16()],
+  ['lines that end in CR', (text) => Buffer.from(text.replaceAll('\n', '\r'))],
+  ['a List in JSON', (text) => Buffer.from(JSON.stringify({ kind: 'List', items: [parse(text)] }))],
+])('a manifest means the same as %s', ([, save]) => {
+  const text = readFileSync(join(EXAMPLES, 'basic.yaml'), 'utf8');
+  expect(renderManifest(decodeManifest(save(text)), OPTIONS)).toEqual(renderManifest(text, OPTIONS));
+});
+
+test("PD's settings are found under dotted keys too", () => {
+  const config = { 'replication.max-replicas': 5, 'replication.location-labels': 'zone, host' };
+  const spec = { pd: { replicas: 1, config }, tikv: { replicas: 5 } };
+  const { pdSettings } = drawBlueprint({ namespace: 'data', name: 'db' }, spec, { repository: 'tideline', tag: '1' });
+  expect(pdSettings).toEqual({ maxReplicas: 5, locationLabels: ['zone', 'host'] });
 });
 
 test.for(readdirSync(EXAMPLES))('examples/%s renders to YAML with nothing ignored', (file) => {

@@ -5,6 +5,7 @@ import { COMPONENTS } from './api/spec.ts';
 import type { Manifest } from './kubernetes/objects.ts';
 import { type Blueprint, drawBlueprint } from './resources/blueprint.ts';
 import { parseImage } from './resources/context.ts';
+import { lacksServer, NO_TIFLASH } from './resources/image.ts';
 import { withReplicas } from './resources/stateful-set.ts';
 
 export interface RenderOptions {
@@ -25,15 +26,31 @@ interface Document {
   readonly kind?: string;
   readonly metadata?: { readonly name?: string; readonly namespace?: string };
   readonly spec?: unknown;
+  /** In a List, which is what `kubectl get -o yaml` prints. */
+  readonly items?: readonly Document[];
+}
+
+/** As kubectl does, takes UTF-16 with a byte-order mark too: that is what PowerShell's `>` writes. */
+export function decodeManifest(bytes: Uint8Array): string {
+  const encoding = { 65534: 'utf-16le', 65279: 'utf-16be' }[(bytes[0] << 8) | bytes[1]] ?? 'utf-8';
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    throw new SpecError(`Not ${encoding.toUpperCase()} text: save the manifest as UTF-8`);
+  }
 }
 
 function clusterDocuments(text: string): Document[] {
-  const documents = parseAllDocuments(text, { merge: true }).map((document) => {
-    if (document.errors.length > 0) throw new SpecError(`Not YAML: ${document.errors[0].message}`);
-    return document.toJS() as Document | null;
+  const documents = parseAllDocuments(text.replace(/\r\n?/g, '\n'), { merge: true }).flatMap((parsed) => {
+    if (parsed.errors.length > 0) throw new SpecError(`Not YAML: ${parsed.errors[0].message}`);
+    const document: Document | null = parsed.toJS();
+    return document?.kind === 'List' && Array.isArray(document.items) ? document.items : (document ?? []);
   });
-  const clusters = documents.filter((document): document is Document => document?.kind === 'TidbCluster');
-  if (clusters.length === 0) throw new SpecError('The manifest holds no TidbCluster');
+  const clusters: Document[] = documents.filter((document) => document?.kind === 'TidbCluster');
+  if (clusters.length === 0) {
+    const kinds = [...new Set(documents.flatMap((document) => document?.kind ?? []))];
+    throw new SpecError(`The manifest holds no TidbCluster${kinds.length > 0 ? `, only ${kinds.join(', ')}` : ''}`);
+  }
   for (const { apiVersion } of clusters) {
     if (apiVersion !== API_VERSION) throw new SpecError(`apiVersion is ${apiVersion}; change it to ${API_VERSION}`);
   }
@@ -49,6 +66,12 @@ function settledObjects({ spec, components, bootstrap }: Blueprint): Manifest[] 
   return [bootstrap.join, ...objects];
 }
 
+function warnings(blueprint: Blueprint): string[] {
+  const texts = blueprint.ignored.map((what) => `ignoring ${what}`);
+  if (blueprint.spec.tiflash.replicas > 0 && lacksServer(blueprint, 'tiflash')) texts.push(NO_TIFLASH);
+  return texts.map((text) => `${blueprint.names.name}: ${text}`);
+}
+
 /** Throws a `SpecError` that names what is wrong with the manifest. */
 export function renderManifest(text: string, options: RenderOptions): Rendering {
   const blueprints = clusterDocuments(text).map(({ metadata, spec }) => {
@@ -60,6 +83,6 @@ export function renderManifest(text: string, options: RenderOptions): Rendering 
   return {
     objects,
     yaml: objects.map((object) => stringify(object, style)).join('---\n'),
-    warnings: blueprints.flatMap(({ names, ignored }) => ignored.map((what) => `${names.name}: ignoring ${what}`)),
+    warnings: blueprints.flatMap(warnings),
   };
 }

@@ -15,7 +15,7 @@ import type { PdClient, PdTransport } from '../pd/client.ts';
 import { type Blueprint, drawBlueprint } from '../resources/blueprint.ts';
 import { digest, type Image } from '../resources/context.ts';
 import { MANAGER } from '../resources/names.ts';
-import type { Note, Outcome } from '../steps/outcome.ts';
+import type { Action, Note, Outcome } from '../steps/outcome.ts';
 import { plan } from '../steps/plan.ts';
 import { invalidSpecStatus, nextStatus } from '../steps/status.ts';
 import { type View, viewOf } from '../steps/view.ts';
@@ -27,6 +27,7 @@ export interface Environment extends Omit<Hands, 'pd'> {
   readonly pdTransport: PdTransport;
   readonly image: Image;
   readonly nowMs: () => number;
+  readonly countCall: (kind: Action['kind'], outcome: 'done' | 'contended' | 'failed') => void;
   readonly log: Logger;
 }
 
@@ -127,13 +128,15 @@ export class Reconciler {
 
   /** Makes the outcome's calls, and returns what there is to say about them. */
   async #attempt(key: ClusterKey, { actions, note }: Outcome, pd: PdClient | undefined): Promise<Note | undefined> {
-    const { log } = this.#environment;
+    const { log, countCall } = this.#environment;
     for (const action of actions) {
       const fields = { cluster: keyText(key), ...describeAction(action) };
       try {
         await perform(action, { ...this.#environment, pd });
+        countCall(action.kind, 'done');
         log.info(fields, note?.message ?? 'updated');
       } catch (error) {
+        countCall(action.kind, isContention(error) ? 'contended' : 'failed');
         if (action.kind === 'evict' && error instanceof ApiError && error.statusCode === 429) {
           const message = `The disruption budget does not allow ${action.target.name} to restart now`;
           return { level: 'progress', reason: 'DisruptionBudget', message };

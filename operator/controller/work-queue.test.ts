@@ -8,8 +8,8 @@ const key = (name) => ({ namespace: 'test', name });
 
 function recordingQueue(pass) {
   const starts = [];
-  const queue = new WorkQueue((cluster) => {
-    starts.push({ name: cluster.name, atMs: performance.now() });
+  const queue = new WorkQueue((cluster, delayMs) => {
+    starts.push({ name: cluster.name, atMs: performance.now(), delayMs });
     return pass(cluster);
   });
   return { queue, starts };
@@ -21,6 +21,7 @@ test('clusters whose passes hang delay no other', async () => {
   queue.add(key('well'));
   await vi.advanceTimersByTimeAsync(1);
   expect(starts.map(({ name }) => name)).toContain('well');
+  expect(queue.census()).toMatchObject({ running: 500, settled: 1 });
 });
 
 test('changes during a pass lead to exactly one more, after it', async () => {
@@ -34,7 +35,8 @@ test('changes during a pass lead to exactly one more, after it', async () => {
   first.resolve('gone');
   await vi.advanceTimersByTimeAsync(60_000);
   expect(starts).toHaveLength(2);
-  expect(queue.size).toBe(0);
+  expect(starts[1].delayMs).toBe(900);
+  expect(Math.max(...Object.values(queue.census()))).toBe(0);
 });
 
 test('a stream of changes is held to five passes a second', async () => {
@@ -54,6 +56,7 @@ test('failures back off to a minute, and a change cuts the wait short', async ()
   expect(gaps[0]).toBeLessThanOrEqual(500);
   expect(gaps.at(-1)).toBeGreaterThanOrEqual(45_000);
   expect(Math.max(...gaps)).toBeLessThanOrEqual(60_000);
+  expect(queue.census().backing_off).toBe(1);
   const before = starts.length;
   queue.add(key('db'));
   await vi.advanceTimersByTimeAsync(200);

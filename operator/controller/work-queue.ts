@@ -21,33 +21,47 @@ interface Entry {
   readonly key: ClusterKey;
   startedMs: number;
   running?: Promise<void>;
-  /** A change arrived during the running pass, which may have missed it. */
-  isDirty: boolean;
+  /** When the oldest change that no pass has started on arrived. A running pass may have missed it. */
+  changedMs?: number;
   timer?: NodeJS.Timeout;
   lastResult?: PassResult;
   repeats: number;
 }
 
+/** `delayMs` is how long a change has waited for this pass. It is absent if no change brought the pass on. */
+export type Pass = (key: ClusterKey, delayMs?: number) => Promise<PassResult>;
+
+type State = 'running' | 'changed' | 'backing_off' | 'polling' | 'settled';
+
+function stateOf({ running, changedMs, lastResult }: Entry): State {
+  if (running) return 'running';
+  if (changedMs !== undefined) return 'changed';
+  if (lastResult === 'failed') return 'backing_off';
+  return lastResult === 'settled' ? 'settled' : 'polling';
+}
+
 export class WorkQueue {
-  readonly #pass: (key: ClusterKey) => Promise<PassResult>;
+  readonly #pass: Pass;
   readonly #entries = new Map<string, Entry>();
   #isStopped = false;
 
   /** `pass` must not reject. */
-  constructor(pass: (key: ClusterKey) => Promise<PassResult>) {
+  constructor(pass: Pass) {
     this.#pass = pass;
   }
 
-  get size(): number {
-    return this.#entries.size;
+  census(): Record<State, number> {
+    const counts = { running: 0, changed: 0, backing_off: 0, polling: 0, settled: 0 };
+    for (const entry of this.#entries.values()) counts[stateOf(entry)]++;
+    return counts;
   }
 
   /** Asks for a pass soon, also of a cluster that is backing off: the change may be the cure. */
   add(key: ClusterKey): void {
-    const entry = this.#entries.get(keyText(key)) ?? { key, startedMs: -Infinity, isDirty: false, repeats: 0 };
+    const entry = this.#entries.get(keyText(key)) ?? { key, startedMs: -Infinity, repeats: 0 };
     this.#entries.set(keyText(key), entry);
-    if (entry.running) entry.isDirty = true;
-    else this.#schedule(entry, 0);
+    entry.changedMs ??= performance.now();
+    if (!entry.running) this.#schedule(entry, 0);
   }
 
   /** Resolves when the running passes have ended. */
@@ -68,13 +82,14 @@ export class WorkQueue {
 
   async #run(entry: Entry): Promise<void> {
     entry.startedMs = performance.now();
-    entry.isDirty = false;
-    const result = await this.#pass(entry.key);
+    const delayMs = entry.changedMs === undefined ? undefined : entry.startedMs - entry.changedMs;
+    entry.changedMs = undefined;
+    const result = await this.#pass(entry.key, delayMs);
     entry.running = undefined;
     entry.repeats = result === entry.lastResult ? entry.repeats + 1 : 0;
     entry.lastResult = result;
 
-    if (entry.isDirty) {
+    if (entry.changedMs !== undefined) {
       this.#schedule(entry, 0);
     } else if (result === 'gone') {
       this.#entries.delete(keyText(entry.key));

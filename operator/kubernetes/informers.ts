@@ -103,6 +103,10 @@ export class Informers implements Cache {
     return this.#index.get(`TidbCluster/${keyText(key)}`)?.get(key.name);
   }
 
+  clusters(): TidbCluster[] {
+    return [...this.#index].flatMap(([name, bucket]) => (name.startsWith('TidbCluster/') ? [...bucket.values()] : []));
+  }
+
   parts(key: ClusterKey): Parts {
     const entries = PART_KINDS.map((kind) => [kind, [...(this.#index.get(`${kind}/${keyText(key)}`)?.values() ?? [])]]);
     return Object.fromEntries(entries);

@@ -238,6 +238,7 @@ export class World {
       generateSecretData: placeholderSecretData,
       image: { repository: 'tideline', tag: 'v0' },
       nowMs: () => this.nowMs,
+      countCall: ignore,
       log: { debug: ignore, info: ignore, warn: ignore, error: ignore },
     };
   }

@@ -80,8 +80,11 @@ export interface PdSettings {
 
 export function pdSettings(spec: Spec): PdSettings {
   const config = userConfig(spec, 'pd');
-  const { 'max-replicas': maxReplicas, 'location-labels': labels } = section(config, 'pd', 'replication');
-  const { 'max-store-down-time': downTime } = section(config, 'pd', 'schedule');
+  // A map may spell a key with dots, as TOML does, and PD reads it either way.
+  const setting = (table: string, key: string) => section(config, 'pd', table)[key] ?? config[`${table}.${key}`];
+  const maxReplicas = setting('replication', 'max-replicas');
+  const labels = setting('replication', 'location-labels');
+  const downTime = setting('schedule', 'max-store-down-time');
   if (maxReplicas !== undefined && !(Number.isInteger(maxReplicas) && Number(maxReplicas) >= 1)) {
     throw new SpecError('spec.pd.config: replication.max-replicas must be a positive integer');
   }
@@ -90,7 +93,12 @@ export function pdSettings(spec: Spec): PdSettings {
   }
   return {
     maxReplicas: maxReplicas as number | undefined,
-    locationLabels: labels === undefined ? undefined : String(labels).split(',').filter(Boolean),
+    locationLabels:
+      labels === undefined
+        ? undefined
+        : String(labels)
+            .split(/[,\s]+/)
+            .filter(Boolean),
     maxStoreDownTime: downTime as string | undefined,
   };
 }

@@ -1,7 +1,7 @@
 /** `tideline operator` and `tideline render`. The operator is imported on use, so that no server pays for loading it. */
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
-import { text } from 'node:stream/consumers';
+import { buffer } from 'node:stream/consumers';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { createLogger } from '../../lib/host/node/logger.ts';
 
@@ -64,10 +64,10 @@ export function operatorCommand(): Command {
 }
 
 async function render({ filename, ...options }: RenderFlags, command: Command): Promise<void> {
-  const { renderManifest } = await import('../../../operator/render.ts');
+  const { decodeManifest, renderManifest } = await import('../../../operator/render.ts');
   try {
-    const manifest = filename === '-' ? await text(process.stdin) : await readFile(filename, 'utf8');
-    const { yaml, warnings } = renderManifest(manifest, options);
+    const bytes = await (filename === '-' ? buffer(process.stdin) : readFile(filename));
+    const { yaml, warnings } = renderManifest(decodeManifest(bytes), options);
     for (const warning of warnings) process.stderr.write(`warning: ${warning}\n`);
     process.stdout.write(yaml);
   } catch (error) {
