@@ -5,9 +5,9 @@ import { pairDecoder } from '../schema/pair-source.ts';
 import type { HashKey } from '../types/compare.ts';
 import type { Row } from '../types/datum.ts';
 import { type Group, Grouping } from './grouping.ts';
-import { hashText } from './hash.ts';
+import { isSampled } from './hash.ts';
 import { compileRowOrder, TopRows } from './row-order.ts';
-import type { ScanOutput, ScanPlan } from './scan-plan.ts';
+import type { ScanOutput, ScanPlan, ScanResult } from './scan-plan.ts';
 
 const PAGE_ROWS = 4096;
 const PAGE_BYTES = 1024 * 1024;
@@ -17,7 +17,7 @@ export type ScanStatus = 'more' | 'page-full' | 'satisfied';
 /** One page's worth of work. */
 export interface ScanRun {
   push(key: Bytes, value: Bytes): ScanStatus;
-  finish(): Row[];
+  finish(): ScanResult;
 }
 
 export type CompiledScan = (context: EvalContext, limit?: number) => ScanRun;
@@ -36,13 +36,18 @@ export function compileScan(plan: ScanPlan): CompiledScan {
   const openSink = compileSink(plan.output, source.kind === 'record' ? source.columns.length : source.columnIds.length);
   return (context, limit = Number.POSITIVE_INFINITY) => {
     const sink = openSink(context, limit);
+    let scannedPairs = 0;
+    let passedPairs = 0;
     return {
       push(key, value) {
-        if (sampleRate !== undefined && hashText(key) >= sampleRate * 2 ** 32) return 'more';
+        scannedPairs++;
+        if (sampleRate !== undefined && !isSampled(key, sampleRate)) return 'more';
         const row = decode(key, value);
-        return !passes || passes(row, context) ? sink.add(row, value.length) : 'more';
+        if (passes && !passes(row, context)) return 'more';
+        passedPairs++;
+        return sink.add(row, value.length);
       },
-      finish: sink.finish,
+      finish: () => ({ rows: sink.finish(), scannedPairs, passedPairs }),
     };
   };
 }

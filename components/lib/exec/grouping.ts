@@ -52,7 +52,8 @@ export class Grouping {
     const row: Datum[] = [...group.values];
     for (const accumulator of group.accumulators) {
       const state = accumulator.partial();
-      row.push(state.length, ...state);
+      row.push(state.length);
+      for (const value of state) row.push(value);
     }
     return row;
   }

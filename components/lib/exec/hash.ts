@@ -6,3 +6,8 @@ export function hashText(text: string, seed = 0): number {
   hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
   return (hash ^ (hash >>> 16)) >>> 0;
 }
+
+/** Whether a sample of this share of all keys has `key`. A smaller sample is part of every larger one. */
+export function isSampled(key: string, rate: number): boolean {
+  return hashText(key) < rate * 2 ** 32;
+}

@@ -44,7 +44,11 @@ export function compileRowOrder(keys: readonly SortKey[], width: number): RowOrd
   );
   if (computed.length === 0) return { extend: (row) => row, compare, restore: (row) => row };
   const compute = compileProjection(computed);
-  return { extend: (row, context) => row.concat(compute(row, context)), compare, restore: (row) => row.slice(0, width) };
+  return {
+    extend: (row, context) => row.concat(compute(row, context)),
+    compare,
+    restore: (row) => row.slice(0, width),
+  };
 }
 
 /** Keeps the first `limit` rows of an order. Among equal rows, the ones that came first win. */

@@ -17,6 +17,7 @@ import {
   type PlainExpression,
 } from '../expression/plain.ts';
 import type { PairSource } from '../schema/pair-source.ts';
+import type { Row } from '../types/datum.ts';
 
 const PLAN_FORMAT = 1;
 
@@ -50,10 +51,15 @@ export interface ScanRequest {
   readonly limit?: number;
 }
 
-export interface ScanPage {
-  /** From `packRows`. */
-  readonly rows: Uint8Array;
+export interface ScanResult<Rows = Row[]> {
+  readonly rows: Rows;
   readonly scannedPairs: number;
+  /** How many of them passed the filters. */
+  readonly passedPairs: number;
+}
+
+/** Its rows are from `packRows`. */
+export interface ScanPage extends ScanResult<Uint8Array> {
   readonly warnings: readonly (readonly [code: number, message: string])[];
 }
 
@@ -84,6 +90,9 @@ function convertScan<Scalar, Fold, NewScalar, NewFold>(
       return { ...head, output: { ...output, keys } };
     }
     case 'aggregate':
-      return { ...head, output: { ...output, groupBy: output.groupBy.map(scalar), aggregates: output.aggregates.map(fold) } };
+      return {
+        ...head,
+        output: { ...output, groupBy: output.groupBy.map(scalar), aggregates: output.aggregates.map(fold) },
+      };
   }
 }

@@ -94,7 +94,11 @@ function recordDecoder({ handle, columns }: RecordSource): PairDecoder {
   if (columns.length === 0) return () => [];
   const decodeRow = rowDecoder(
     // No row stores column 0, so it stands in for the pseudo-columns.
-    columns.map(({ id, type, missing }) => ({ id: Math.max(id, 0), type, missing: missing ? unpackDatum(missing) : null })),
+    columns.map(({ id, type, missing }) => ({
+      id: Math.max(id, 0),
+      type,
+      missing: missing ? unpackDatum(missing) : null,
+    })),
   );
   const columnIds = columns.map((column) => column.id);
   const fillFromHandle = handleFiller(handle, columnIds);

@@ -6,6 +6,7 @@ import type { Reader, Snapshot, Transaction } from '../../lib/kv-client/kv.ts';
 import type { Datum, TypedDatum } from '../../lib/types/datum.ts';
 import type { Table } from '../catalog/table.ts';
 import type { LockClause } from '../parser/ast/query.ts';
+import type { Profile } from './profile.ts';
 
 /** A table's pairs, as one statement sees them. */
 export interface TableView {
@@ -27,6 +28,8 @@ export interface ExecutionEnvironment {
   readonly memoryQuotaBytes: number;
   /** `cte_max_recursion_depth`. */
   readonly maxRecursionDepth: number;
+  /** Set under EXPLAIN ANALYZE. */
+  readonly profile?: Profile;
   view(table: Table): TableView;
   /**
    * Locks record keys that were read through `view`, and returns those that SKIP LOCKED left out. When one has changed

@@ -48,7 +48,9 @@ export function parseFunctionCall(cursor: Cursor): Node {
   if (cursor.at('FROM', 'LAST', 'OVER')) throw notSupported('FROM LAST');
   if (cursor.at('FROM', 'FIRST', 'OVER')) cursor.expect('FROM', 'FIRST');
   cursor.accept('RESPECT', 'NULLS');
-  return cursor.accept('OVER') ? { kind: 'window', name, args, over: parseWindowSpec(cursor) } : { kind: 'call', name, args };
+  return cursor.accept('OVER')
+    ? { kind: 'window', name, args, over: parseWindowSpec(cursor) }
+    : { kind: 'call', name, args };
 }
 
 export function parseColumnName(cursor: Cursor): ColumnName {
@@ -67,7 +69,8 @@ export function parseInterval(cursor: Cursor): [amount: Node, unit: Node] {
 function parseAggregate(cursor: Cursor, name: string): Node {
   cursor.expect('(');
   const distinct = cursor.acceptAny('DISTINCT', 'ALL') === 'DISTINCT';
-  const args = name === 'count' && !distinct && cursor.accept('*') ? [] : parseAggregateArguments(cursor, name, distinct);
+  const args =
+    name === 'count' && !distinct && cursor.accept('*') ? [] : parseAggregateArguments(cursor, name, distinct);
   const orderBy = name === 'group_concat' ? parseOrderBy(cursor) : [];
   const separator = name === 'group_concat' && cursor.accept('SEPARATOR') ? cursor.string() : undefined;
   cursor.expect(')');

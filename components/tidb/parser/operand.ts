@@ -1,8 +1,9 @@
 /** What operators apply to: literals, names, variables, CASE, and everything in parentheses. */
-import { unknownStoredFunction } from './errors.ts';
+
 import { notSupported } from '../../lib/types/sql-error.ts';
 import type { CaseBranch, Literal, Node, VariableScope } from './ast/query.ts';
 import type { Cursor } from './cursor.ts';
+import { unknownStoredFunction } from './errors.ts';
 import { isSpecialFunction, parseColumnName, parseFunctionCall, parseInterval } from './function-call.ts';
 import { BARE_FUNCTIONS, INTRODUCERS, RESERVED_FUNCTIONS, wordSet } from './keywords.ts';
 import { callNode, literal } from './nodes.ts';
@@ -24,7 +25,9 @@ export function parseOperand(cursor: Cursor): Node {
       return parseString(cursor);
     case 'user-variable': {
       const name = cursor.userVariable();
-      return cursor.accept(':=') ? { kind: 'assign', name, value: cursor.expression() } : { kind: 'user-variable', name };
+      return cursor.accept(':=')
+        ? { kind: 'assign', name, value: cursor.expression() }
+        : { kind: 'user-variable', name };
     }
     case 'symbol':
       return parseSymbolOperand(cursor);
@@ -121,7 +124,8 @@ function parseNamedOperand(cursor: Cursor): Node {
     return { ...parseString(cursor), charset: key.slice(1).toLowerCase() };
   }
   if (next.key === '(') {
-    const isFunction = cursor.atName || RESERVED_FUNCTIONS.has(key) || BARE_FUNCTIONS.has(key) || isSpecialFunction(key);
+    const isFunction =
+      cursor.atName || RESERVED_FUNCTIONS.has(key) || BARE_FUNCTIONS.has(key) || isSpecialFunction(key);
     if (isFunction) return parseFunctionCall(cursor);
   }
   if (BARE_FUNCTIONS.has(key)) return callNode(cursor.anyName().toLowerCase());

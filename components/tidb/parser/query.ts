@@ -1,9 +1,10 @@
 /** SELECT, set operations and WITH. */
-import { wrongUsage } from './errors.ts';
+
 import { toText } from '../../lib/codec/bytes.ts';
 import { notSupported } from '../../lib/types/sql-error.ts';
 import type { Hint, LockClause, Query, QueryBody, Select, SelectItem, SetOperation, WithClause } from './ast/query.ts';
 import type { Cursor } from './cursor.ts';
+import { wrongUsage } from './errors.ts';
 import { wordSet } from './keywords.ts';
 import { queryOf, selectOf } from './nodes.ts';
 import { parseLimit, parseOrderBy, parseWindowSpec } from './ordering.ts';
@@ -71,7 +72,12 @@ function combine(
   const all = cursor.acceptAny('ALL', 'DISTINCT') === 'ALL';
   const extendsLeft = left.kind === 'set-operation' && left.operator === operator && left.all === all;
   if (!extendsLeft) cursor.descend();
-  return { kind: 'set-operation', operator, all, operands: [...(extendsLeft ? left.operands : [left]), parseRight(cursor)] };
+  return {
+    kind: 'set-operation',
+    operator,
+    all,
+    operands: [...(extendsLeft ? left.operands : [left]), parseRight(cursor)],
+  };
 }
 
 function parseQueryPrimary(cursor: Cursor): QueryBody {

@@ -1,8 +1,9 @@
 /** The FROM clause. */
-import { derivedTableWithoutAlias } from './errors.ts';
+
 import { notSupported } from '../../lib/types/sql-error.ts';
 import type { IndexHint, JoinClause, Query, TableExpression, TableReference } from './ast/query.ts';
 import type { Cursor } from './cursor.ts';
+import { derivedTableWithoutAlias } from './errors.ts';
 import { continuesQuery } from './operand.ts';
 
 /** A parenthesized query without an alias is no table yet: it may be the start of a longer query. */

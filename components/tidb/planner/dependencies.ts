@@ -1,7 +1,8 @@
 /** Which columns decide which: for ONLY_FULL_GROUP_BY, and for knowing that a join or a grouping changes nothing. */
-import { hasColumn } from '../../lib/expression/tree.ts';
+
 import type { Expression } from '../../lib/expression/expression.ts';
 import { isDeterministic } from '../../lib/expression/traits.ts';
+import { hasColumn } from '../../lib/expression/tree.ts';
 import { sameType, valueClass } from '../../lib/types/type-traits.ts';
 import { asJoinKey, type ColumnSet, columnsIn, idsOf, isCall } from './expressions.ts';
 import type { Computed, Join, Plan, Scan } from './logical.ts';
@@ -32,7 +33,9 @@ export function uniqueKeysOf(scan: Scan): { readonly columns: number[]; readonly
 export function isUniqueOn(plan: Plan, columns: ColumnSet, ignoringNulls: boolean): boolean {
   switch (plan.kind) {
     case 'scan':
-      return uniqueKeysOf(plan).some((key) => (ignoringNulls || !key.nullable) && key.columns.every((id) => columns.has(id)));
+      return uniqueKeysOf(plan).some(
+        (key) => (ignoringNulls || !key.nullable) && key.columns.every((id) => columns.has(id)),
+      );
     case 'filter':
     case 'sort':
     case 'limit':
@@ -62,7 +65,9 @@ export function matchesAtMostOnce(join: Join): boolean {
   const [left, right] = [outputIds(join.left), outputIds(join.right)];
   const matched = join.conditions.flatMap((condition) => {
     const key = isDeterministic(condition) ? asJoinKey(condition, left, right) : undefined;
-    return key && !key.nullSafe && key.right.kind === 'column' && comparesAsItself(key.right, key.left) ? [key.right] : [];
+    return key && !key.nullSafe && key.right.kind === 'column' && comparesAsItself(key.right, key.left)
+      ? [key.right]
+      : [];
   });
   return isUniqueOn(join.right, idsOf(matched), true);
 }
@@ -91,7 +96,9 @@ function dependenciesOf(plan: Plan): Dependency[] {
   const below = (): Dependency[] => childrenOf(plan).flatMap(dependenciesOf);
   switch (plan.kind) {
     case 'scan':
-      return uniqueKeysOf(plan).flatMap((key) => (key.nullable ? [] : [{ from: key.columns, to: [...plan.columnIds.keys()] }]));
+      return uniqueKeysOf(plan).flatMap((key) =>
+        key.nullable ? [] : [{ from: key.columns, to: [...plan.columnIds.keys()] }],
+      );
     case 'filter':
       return [...below(), ...plan.conditions.flatMap(equalityDependencies)];
     case 'project':
@@ -116,7 +123,9 @@ function joinDependencies(join: Join): Dependency[] {
   // In an outer join, only the left columns of the whole condition decide anything.
   const right = outputIds(join.right);
   const from = [...idsOf(columnsIn(join.conditions)).difference(right)];
-  return equalities.filter(({ to }) => right.has(to[0])).map((equality) => ({ from: [...from, ...equality.from], to: equality.to }));
+  return equalities
+    .filter(({ to }) => right.has(to[0]))
+    .map((equality) => ({ from: [...from, ...equality.from], to: equality.to }));
 }
 
 function equalityDependencies(condition: Expression): Dependency[] {

@@ -27,6 +27,11 @@ export const misplacedDefault = defineError(
 );
 export const duplicateAlias = defineError(1066, '42000', (name: string) => `Not unique table/alias: '${name}'`);
 export const noTablesUsed = defineError(1096, 'HY000', () => 'No tables used');
+export const unknownDeleteTarget = defineError(
+  1109,
+  '42S02',
+  (name: string) => `Unknown table '${name}' in MULTI DELETE`,
+);
 export const misplacedAggregate = defineError(1111, 'HY000', () => 'Invalid use of group function');
 export const aggregateWithoutGroupBy = defineError(
   1140,
@@ -46,7 +51,16 @@ export const columnCountsDiffer = defineError(
   '21000',
   () => 'The used SELECT statements have a different number of columns',
 );
-export const operandColumns = defineError(1241, '21000', (count: number) => `Operand should contain ${count} column(s)`);
+export const operandColumns = defineError(
+  1241,
+  '21000',
+  (count: number) => `Operand should contain ${count} column(s)`,
+);
+export const notUpdatable = defineError(
+  1288,
+  'HY000',
+  (name: string, verb: string) => `The target table ${name} of the ${verb} is not updatable`,
+);
 export const columnListMismatch = defineError(
   1353,
   'HY000',
@@ -67,7 +81,11 @@ export const wrongArgumentCount = defineError(
   (name: string) => `Incorrect parameter count in the call to native function '${name}'`,
 );
 export const notPartitioned = defineError(1747, 'HY000', () => 'PARTITION () clause on non partitioned table');
-export const inapplicableHint = defineError(1815, 'HY000', (hint: string, why: string) => `Optimizer hint ${hint} ${why}`);
+export const inapplicableHint = defineError(
+  1815,
+  'HY000',
+  (hint: string, why: string) => `Optimizer hint ${hint} ${why}`,
+);
 export const orderNotInDistinct = defineError(
   3065,
   'HY000',
@@ -107,7 +125,11 @@ export const recursionReferencedBadly = defineError(
     'referenced only once, and not in any subquery',
 );
 export const unknownWindow = defineError(3579, 'HY000', (name: string) => `Window name '${name}' is not defined.`);
-export const circularWindow = defineError(3580, 'HY000', () => 'There is a circularity in the window dependency graph.');
+export const circularWindow = defineError(
+  3580,
+  'HY000',
+  () => 'There is a circularity in the window dependency graph.',
+);
 export const badWindowInheritance = defineError(
   3581,
   'HY000',

@@ -1,13 +1,14 @@
 /** How many rows a plan yields. Conditions are taken as independent, and join keys as drawn from one domain. */
-import type { Expression } from '../../lib/expression/expression.ts';
+
 import { createContext, type EvalContext } from '../../lib/expression/context.ts';
+import type { Expression } from '../../lib/expression/expression.ts';
+import { canPushDown } from '../../lib/expression/traits.ts';
 import { someNode } from '../../lib/expression/tree.ts';
-import type { ColumnStatistics } from '../statistics/table-statistics.ts';
+import { SqlError } from '../../lib/types/sql-error.ts';
+import type { ColumnStatistics } from '../statistics/column-statistics.ts';
 import { uniqueKeysOf } from './dependencies.ts';
 import { columnsIn, conjuncts, disjuncts, isCall } from './expressions.ts';
 import type { Aggregation, Column, Computed, Join, Plan, RowCount, Scan } from './logical.ts';
-import { canPushDown } from '../../lib/expression/traits.ts';
-import { SqlError } from '../../lib/types/sql-error.ts';
 import type { Planning } from './planning.ts';
 import { type Constraint, constrain, rangeOf } from './ranges.ts';
 
@@ -49,12 +50,13 @@ export class Estimator {
   }
 
   tableRows(scan: Scan): number {
-    return this.#planning.environment.statistics(scan.table).rows;
+    return Math.max(this.#planning.environment.statistics(scan.table).rows, 1);
   }
 
   /** The value that a LIMIT has at this execution. */
   count(terms: RowCount): number {
-    const value = (term: Expression): unknown => (term.kind === 'constant' ? term.value : term.kind === 'slot' && this.#context.slots[term.index]);
+    const value = (term: Expression): unknown =>
+      term.kind === 'constant' ? term.value : term.kind === 'slot' && this.#context.slots[term.index];
     return terms.reduce((sum, term) => sum + (Math.max(Number(value(term)), 0) || 0), 0);
   }
 
@@ -114,16 +116,17 @@ export class Estimator {
   }
 
   #estimateScan(scan: Scan): number {
-    const table = this.#planning.environment.statistics(scan.table);
+    const { columns } = this.#planning.environment.statistics(scan.table);
+    const tableRows = this.tableRows(scan);
     const keys = uniqueKeysOf(scan);
     const { filters, probe } = scan;
     for (const [id, columnId] of probe ? [] : scan.columnIds) {
-      const statistics = table.column(columnId);
+      const statistics = columns.get(columnId);
       const isUnique = columnId < 0 || keys.some((key) => key.columns.length === 1 && key.columns[0] === id);
-      const distinct = isUnique ? table.rows : statistics?.distinct;
-      this.#facts.set(id, { sourceRows: table.rows, distinct, distinctInTable: distinct, statistics });
+      const distinct = isUnique ? tableRows : statistics?.distinct;
+      this.#facts.set(id, { sourceRows: tableRows, distinct, distinctInTable: distinct, statistics });
     }
-    const rows = table.rows * this.selectivity(filters);
+    const rows = tableRows * this.selectivity(filters);
     if (probe) return rows * Math.min(1, this.selectivity(probe.conditions) * probe.estimatedKeys);
     const bounds = Map.groupBy(filters, (filter) => rangeOf(filter)?.column.index);
     for (const [id, conditions] of bounds) {
@@ -140,7 +143,8 @@ export class Estimator {
   #inherit({ column, expression }: Computed): void {
     const [source, ...others] = columnsIn([expression]);
     const facts = source && others.length === 0 ? this.#facts.get(source.index) : undefined;
-    if (facts) this.#facts.set(column.index, expression.kind === 'column' ? facts : { ...facts, statistics: undefined });
+    if (facts)
+      this.#facts.set(column.index, expression.kind === 'column' ? facts : { ...facts, statistics: undefined });
   }
 
   #estimateGroups(plan: Aggregation): number {
@@ -183,20 +187,27 @@ export class Estimator {
     if (facts?.statistics && conditions.every((condition) => this.#isKnownNow(condition))) {
       const { statistics } = facts;
       try {
-        return Math.min(1, ranges(this.#context).reduce((sum, range) => sum + statistics.share(range), 0));
+        return Math.min(
+          1,
+          ranges(this.#context).reduce((sum, range) => sum + statistics.share(range), 0),
+        );
       } catch (error) {
         // A bound that cannot be computed fails the statement if and when it runs.
         if (!(error instanceof SqlError)) throw error;
       }
     }
     const isNullTest = conditions.some((condition) => isCall(condition, 'isnull'));
-    if (points !== undefined) return Math.min(1, points * (facts?.distinctInTable && !isNullTest ? 1 / facts.distinctInTable : GUESS.equal));
+    if (points !== undefined)
+      return Math.min(1, points * (facts?.distinctInTable && !isNullTest ? 1 / facts.distinctInTable : GUESS.equal));
     if (conditions.length > 1) return GUESS.between;
     return this.#guess(conditions[0]);
   }
 
   #isKnownNow(condition: Expression): boolean {
-    return canPushDown(condition) && !someNode(condition, (node) => node.kind === 'slot' && !this.#planning.isParameter(node.index));
+    return (
+      canPushDown(condition) &&
+      !someNode(condition, (node) => node.kind === 'slot' && !this.#planning.isParameter(node.index))
+    );
   }
 
   #guess(condition: Expression): number {

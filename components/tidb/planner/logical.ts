@@ -174,6 +174,8 @@ export interface Lock {
   readonly input: Plan;
   /** Record keys. */
   readonly keys: readonly Column[];
+  /** The table of each key. */
+  readonly tables: readonly Table[];
   readonly wait: LockClause['wait'];
   /** With SKIP LOCKED: stop once this many rows are held. */
   readonly enough?: RowCount;

@@ -8,7 +8,7 @@
 import type { Table } from '../catalog/table.ts';
 import type { Column, Plan, Subplan } from './logical.ts';
 import { reorderJoins } from './physical/join-order.ts';
-import type { Physical } from './physical/physical.ts';
+import { type Physical, spansRecords } from './physical/physical.ts';
 import { PlanSearch } from './physical/search.ts';
 import type { Planning, Prelude } from './planning.ts';
 import { decorrelate } from './rules/decorrelate.ts';
@@ -48,16 +48,20 @@ export const RULE_NAMES: readonly string[] = [
   'coprocessor',
 ];
 
+/**
+ * `one-key`: a single get, which is atomic without a snapshot.
+ * `locked-keys`: only rows by unique key that are then locked. One request does both, again without a snapshot.
+ */
+export type ReadKind = 'nothing' | 'one-key' | 'locked-keys' | 'snapshot';
+
 export interface PlannedQuery {
   readonly root: Subplan<Physical>;
   /** In the order that they must run. */
   readonly preludes: readonly Prelude<Physical>[];
   readonly commonTables: ReadonlyMap<number, Subplan<Physical>>;
-  readonly slotCount: number;
+  readonly reads: ReadKind;
   readonly tables: ReadonlySet<Table>;
   readonly locksRows: boolean;
-  /** All that it reads are rows, by unique key, that it then locks. One request can do both, with no snapshot. */
-  readonly locksOnRead: boolean;
   columnName(id: number): string;
 }
 
@@ -80,16 +84,24 @@ export function optimize(planning: Planning, root: Subplan): PlannedQuery {
     root: physicalRoot,
     preludes: preludes.map((prelude) => ({ ...search.subplan(improve(prelude)), slots: prelude.slots })),
     commonTables: new Map([...commonTables].map(([id, definition]) => [id, search.subplan(definition)])),
-    slotCount: planning.slotCount,
+    reads: readKind(planning, physicalRoot.plan),
     tables: planning.tables,
     locksRows: planning.locksRows,
-    locksOnRead: preludes.length === 0 && isLockedPointRead(physicalRoot.plan, false),
     columnName: (id) => planning.columnName(id),
   };
 }
 
-function isLockedPointRead(plan: Physical, isLocked: boolean): boolean {
-  if (plan.kind === 'read') return isLocked && plan.path.kind === 'point';
-  if (plan.kind === 'lock') return plan.wait === 'wait' && isLockedPointRead(plan.input, true);
-  return 'input' in plan && isLockedPointRead(plan.input, isLocked);
+function readKind({ tables, preludes }: Planning, root: Physical): ReadKind {
+  if (tables.size === 0) return 'nothing';
+  const above: Physical[] = [];
+  let source = root;
+  for (; 'input' in source; source = source.input) above.push(source);
+  if (preludes.length > 0 || source.kind !== 'read' || source.path.kind !== 'point') return 'snapshot';
+  const isOneRow = source.path.ranges?.count === 1;
+  const lock = above.findLast((node) => node.kind === 'lock');
+  if (!lock) return isOneRow && spansRecords(source.path) ? 'one-key' : 'snapshot';
+  const locksEveryRow = isOneRow || !above.some((node) => node.kind === 'limit');
+  return locksEveryRow && above.every((node) => node.kind !== 'lock' || node.wait === 'wait')
+    ? 'locked-keys'
+    : 'snapshot';
 }

@@ -1,11 +1,24 @@
 /** Making, reading and walking logical plans. */
-import { isDeterministic } from '../../lib/expression/traits.ts';
+
 import type { SortKey } from '../../lib/exec/scan-plan.ts';
 import { type Aggregate, buildAggregate } from '../../lib/expression/aggregate.ts';
 import type { Expression } from '../../lib/expression/expression.ts';
+import { isDeterministic } from '../../lib/expression/traits.ts';
 import { visit } from '../../lib/expression/tree.ts';
 import { idsOf, passThrough } from './expressions.ts';
-import type { Aggregated, Aggregation, Column, Computed, FrameEdge, Join, JoinType, Plan, Project, Subplan } from './logical.ts';
+import type {
+  Aggregated,
+  Aggregation,
+  Column,
+  Computed,
+  FrameEdge,
+  Join,
+  JoinType,
+  Plan,
+  Project,
+  Subplan,
+  WindowFunction,
+} from './logical.ts';
 
 type Rewrite = (expression: Expression) => Expression;
 
@@ -19,7 +32,9 @@ export function joined(type: JoinType, left: Plan, right: Plan, conditions: read
 
 /** The columns of `input`, and `items` besides. */
 export function extended(input: Plan, items: readonly Computed[]): Plan {
-  return items.length === 0 ? input : { kind: 'project', input, items: [...outputOf(input).map(passThrough), ...items] };
+  return items.length === 0
+    ? input
+    : { kind: 'project', input, items: [...outputOf(input).map(passThrough), ...items] };
 }
 
 /** Presents a subplan's result under other columns. */
@@ -120,6 +135,20 @@ export function mapAggregate(aggregate: Aggregate, map: Rewrite): Aggregate {
   return { ...aggregate, args: aggregate.args.map(map), orderBy: mapSortKeys(aggregate.orderBy, map) };
 }
 
+export function mapWindowFunction(call: WindowFunction, map: Rewrite): WindowFunction {
+  const { frame } = call;
+  const mapEdge = (edge: FrameEdge): FrameEdge => ({
+    ...edge,
+    value: edge.value && map(edge.value),
+    key: edge.key && map(edge.key),
+  });
+  return {
+    ...call,
+    args: call.args.map(map),
+    frame: { ...frame, start: mapEdge(frame.start), end: mapEdge(frame.end) },
+  };
+}
+
 /** Rewrites the expressions of this node alone. */
 export function mapExpressions(plan: Plan, rewrite: Rewrite): Plan {
   const map: Rewrite = (expression) => rewrite(expression);
@@ -127,7 +156,6 @@ export function mapExpressions(plan: Plan, rewrite: Rewrite): Plan {
     ...item,
     expression: map(item.expression),
   });
-  const mapEdge = (edge: FrameEdge): FrameEdge => ({ ...edge, value: edge.value && map(edge.value), key: edge.key && map(edge.key) });
   switch (plan.kind) {
     case 'scan':
       return { ...plan, filters: plan.filters.map(map) };
@@ -150,11 +178,7 @@ export function mapExpressions(plan: Plan, rewrite: Rewrite): Plan {
       return { ...plan, conditions: plan.conditions.map(map), bindings: plan.bindings.map(mapItem), mark };
     }
     case 'window': {
-      const functions = plan.functions.map((item) => ({
-        ...item,
-        args: item.args.map(map),
-        frame: { ...item.frame, start: mapEdge(item.frame.start), end: mapEdge(item.frame.end) },
-      }));
+      const functions = plan.functions.map((item) => mapWindowFunction(item, map));
       return { ...plan, partitionBy: plan.partitionBy.map(map), orderBy: plan.orderBy.map(mapItem), functions };
     }
     default:
@@ -187,5 +211,8 @@ export function freeSlots(plan: Plan): Set<number> {
 
 /** Whether running the plan more or less often, or on other rows, could be noticed. */
 export function hasEffects(plan: Plan): boolean {
-  return someNodeOf(plan, (node) => node.kind === 'lock' || node.kind === 'waiting-call' || !expressionsOf(node).every(isDeterministic));
+  return someNodeOf(
+    plan,
+    (node) => node.kind === 'lock' || node.kind === 'waiting-call' || !expressionsOf(node).every(isDeterministic),
+  );
 }

@@ -61,10 +61,6 @@ export class Planning {
     this.#slotCount = environment.parameterTypes.length;
   }
 
-  get slotCount(): number {
-    return this.#slotCount;
-  }
-
   isEnabled(rule: string): boolean {
     return !this.environment.disabledRules.has(rule);
   }

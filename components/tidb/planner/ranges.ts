@@ -4,7 +4,15 @@
  * The work is done on encoded keys: no value's encoding is a prefix of another's, so a single value is the range of
  * keys that start with it, and AND and OR are intersection and union of byte ranges.
  */
-import { type Bytes, compareBytes, intersect, isBelowEnd, type KeyRange, overlaps, prefixEnd } from '../../lib/codec/bytes.ts';
+import {
+  type Bytes,
+  compareBytes,
+  intersect,
+  isBelowEnd,
+  type KeyRange,
+  overlaps,
+  prefixEnd,
+} from '../../lib/codec/bytes.ts';
 import { type KeyPart, keyEncoder } from '../../lib/codec/datum-key.ts';
 import { type ColumnRange, columnRange, type Interval } from '../../lib/expression/column-range.ts';
 import type { EvalContext } from '../../lib/expression/context.ts';
@@ -59,7 +67,8 @@ export function uniteRanges(ranges: KeyRange[]): KeyRange[] {
   for (const range of ranges.sort((left, right) => compareBytes(left.start, right.start))) {
     const last = united.at(-1);
     if (!last || !isBelowEnd(range.start, last.end)) united.push(range);
-    else if (last.end !== '' && isBelowEnd(last.end, range.end)) united[united.length - 1] = { start: last.start, end: range.end };
+    else if (last.end !== '' && isBelowEnd(last.end, range.end))
+      united[united.length - 1] = { start: last.start, end: range.end };
   }
   return united;
 }
@@ -118,10 +127,18 @@ function constrainBy(condition: Expression, part: PlannedPart): Constraint | und
   if (range?.column.index !== part.column) return undefined;
   const encode = intervalEncoder(part);
   const ranges: Recipe = (context) => {
-    const encoded = range.intervals(context).map(encode).filter((keys) => keys !== undefined);
+    const encoded = range
+      .intervals(context)
+      .map(encode)
+      .filter((keys) => keys !== undefined);
     return encoded.length > 1 ? uniteRanges(encoded) : encoded;
   };
-  return { conditions, settled: range.exact && part.prefixLength === undefined ? conditions : [], points: range.points, ranges };
+  return {
+    conditions,
+    settled: range.exact && part.prefixLength === undefined ? conditions : [],
+    points: range.points,
+    ranges,
+  };
 }
 
 /** Nothing when no condition narrows the part. */
@@ -147,7 +164,10 @@ function countLeading<Item>(items: readonly Item[], test: (item: Item, at: numbe
 }
 
 /** Single values on the leading parts, then at most one part with ranges. */
-function rangesOfConjunction(conditions: readonly Expression[], parts: readonly PlannedPart[]): IndexRanges | undefined {
+function rangesOfConjunction(
+  conditions: readonly Expression[],
+  parts: readonly PlannedPart[],
+): IndexRanges | undefined {
   const constraints: Constraint[] = [];
   let count = 1;
   for (const part of parts) {
@@ -176,7 +196,11 @@ function rangesOfConjunction(conditions: readonly Expression[], parts: readonly 
 }
 
 /** `(a = 1 AND b = 2) OR (a = 3 AND b > 4)`: the ranges of each branch, with what the other conditions add. */
-function rangesOfDisjunction(condition: Expression, others: readonly Expression[], parts: readonly PlannedPart[]): IndexRanges | undefined {
+function rangesOfDisjunction(
+  condition: Expression,
+  others: readonly Expression[],
+  parts: readonly PlannedPart[],
+): IndexRanges | undefined {
   const branches: IndexRanges[] = [];
   for (const term of disjuncts(condition)) {
     const branch = rangesOfConjunction([...conjuncts(term), ...others], parts);

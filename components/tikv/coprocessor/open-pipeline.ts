@@ -22,12 +22,11 @@ export const openPipeline: OpenPipeline = (request) => {
     if (warnings.length < MAX_WARNINGS_PER_PAGE) warnings.push([warning.code, warning.message]);
   });
   const run = compiledScans.memo(plan)(evalContext, limit ?? undefined);
-  let scannedPairs = 0;
   return {
-    push(key, value) {
-      scannedPairs++;
-      return run.push(key, value);
+    push: run.push,
+    finish(): ScanPage {
+      const result = run.finish();
+      return { ...result, rows: packRows(result.rows), warnings };
     },
-    finish: (): ScanPage => ({ rows: packRows(run.finish()), scannedPairs, warnings }),
   };
 };

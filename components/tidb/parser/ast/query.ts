@@ -21,16 +21,7 @@ export interface TypeName {
 }
 
 export type LiteralForm =
-  | 'null'
-  | 'boolean'
-  | 'integer'
-  | 'decimal'
-  | 'float'
-  | 'string'
-  | 'binary'
-  | 'date'
-  | 'time'
-  | 'timestamp';
+  'null' | 'boolean' | 'integer' | 'decimal' | 'float' | 'string' | 'binary' | 'date' | 'time' | 'timestamp';
 
 export interface Literal {
   readonly kind: 'literal';
@@ -100,7 +91,12 @@ export type Node =
   | { readonly kind: 'exists'; readonly query: Query }
   | { readonly kind: 'subquery'; readonly query: Query }
   | { readonly kind: 'row'; readonly items: readonly Node[] }
-  | { readonly kind: 'case'; readonly operand?: Node; readonly branches: readonly CaseBranch[]; readonly otherwise?: Node }
+  | {
+      readonly kind: 'case';
+      readonly operand?: Node;
+      readonly branches: readonly CaseBranch[];
+      readonly otherwise?: Node;
+    }
   | { readonly kind: 'cast'; readonly operand: Node; readonly type: TypeName }
   | { readonly kind: 'convert'; readonly operand: Node; readonly charset: string }
   | { readonly kind: 'collate'; readonly operand: Node; readonly collation: string }

@@ -1,13 +1,20 @@
 /** WITH, and WITH RECURSIVE. */
+
+import { sameName } from '../../../lib/schema/table-info.ts';
 import type { FieldType } from '../../../lib/types/field-type.ts';
+import { notSupported } from '../../../lib/types/sql-error.ts';
 import { integerType } from '../../../lib/types/type-constructors.ts';
 import { isIntegerType } from '../../../lib/types/type-traits.ts';
-import { convertTo } from './set-operations.ts';
-import { notSupported } from '../../../lib/types/sql-error.ts';
-import { sameName } from '../../../lib/schema/table-info.ts';
 import type { CommonTable, QueryBody, TableExpression, WithClause } from '../../parser/ast/query.ts';
 import { queryOf } from '../../parser/nodes.ts';
-import { columnCountsDiffer, duplicateAlias, recursionReferencedBadly, recursionWithAggregate, recursionWithoutSeed, recursionWithoutUnion } from '../errors.ts';
+import {
+  columnCountsDiffer,
+  duplicateAlias,
+  recursionReferencedBadly,
+  recursionWithAggregate,
+  recursionWithoutSeed,
+  recursionWithoutUnion,
+} from '../errors.ts';
 import type { Plan } from '../logical.ts';
 import { someNodeOf } from '../plan-tree.ts';
 import type { Planning } from '../planning.ts';
@@ -15,11 +22,13 @@ import { type BindContext, type BoundQuery, subplanOf } from './context.ts';
 import { limitRows } from './limit-and-lock.ts';
 import { withColumnNames } from './relations.ts';
 import type { NamedColumn } from './scope.ts';
+import { convertTo } from './set-operations.ts';
 
 export function withCommonTables(context: BindContext, clause: WithClause | undefined): BindContext {
   let inner = context;
   for (const [at, table] of clause?.tables.entries() ?? []) {
-    if (clause?.tables.slice(0, at).some((earlier) => sameName(earlier.name, table.name))) throw duplicateAlias(table.name);
+    if (clause?.tables.slice(0, at).some((earlier) => sameName(earlier.name, table.name)))
+      throw duplicateAlias(table.name);
     inner = withTable(inner, table.name, shared(inner, table, clause?.recursive ?? false));
   }
   return inner;
@@ -44,7 +53,9 @@ function shared(context: BindContext, table: CommonTable, recursive: boolean): (
   let definition: BoundQuery | undefined;
   return () => {
     if (!definition) {
-      const bound = recursive ? bindRecursive(context, table) : withColumnNames(context.bindQuery(context, table.query), table.columns);
+      const bound = recursive
+        ? bindRecursive(context, table)
+        : withColumnNames(context.bindQuery(context, table.query), table.columns);
       if (planning.isCorrelated(bound.plan)) return bound;
       definition = bound;
       planning.commonTables.set(id, subplanOf(bound));
@@ -78,7 +89,9 @@ function countReferences(from: TableExpression | QueryBody | undefined, name: st
 function leadingOperands(body: QueryBody, count: number): QueryBody {
   if (body.kind !== 'set-operation' || unionOperands(body).operands.length === count) return body;
   const inFirst = unionOperands(body.operands[0]).operands.length;
-  return count <= inFirst ? leadingOperands(body.operands[0], count) : { ...body, operands: body.operands.slice(0, count - inFirst + 1) };
+  return count <= inFirst
+    ? leadingOperands(body.operands[0], count)
+    : { ...body, operands: body.operands.slice(0, count - inFirst + 1) };
 }
 
 function bindRecursive(outer: BindContext, { name, columns: names, query }: CommonTable): BoundQuery {
@@ -91,13 +104,17 @@ function bindRecursive(outer: BindContext, { name, columns: names, query }: Comm
   if (seedCount < 0) return withColumnNames(outer.bindQuery(refusing, query), names);
   if (operands.length === 1) throw recursionWithoutUnion(name);
   const recursiveOperands = operands.slice(seedCount);
-  if (seedCount === 0 || recursiveOperands.some((operand) => countReferences(operand, name) === 0)) throw recursionWithoutSeed(name);
+  if (seedCount === 0 || recursiveOperands.some((operand) => countReferences(operand, name) === 0))
+    throw recursionWithoutSeed(name);
   if (query.orderBy.length > 0) throw notSupported('ORDER BY over UNION in recursive Common Table Expression');
 
   const context = withCommonTables(refusing, query.with);
   const seed = withColumnNames(context.bindQuery(context, queryOf(leadingOperands(query.body, seedCount))), names);
   const id = planning.newId();
-  const shape = seed.outputs.map((output) => ({ ...output, column: { ...output.column, type: widen(output.column.type), nullable: true } }));
+  const shape = seed.outputs.map((output) => ({
+    ...output,
+    column: { ...output.column, type: widen(output.column.type), nullable: true },
+  }));
   const outputs = freshColumns(planning, name, shape);
   const columns = outputs.map((output) => output.column);
   const branches = recursiveOperands.map((operand) => {
@@ -123,6 +140,7 @@ function widen(type: FieldType): FieldType {
 }
 
 function aggregatesWorkTable(step: Plan, id: number): boolean {
-  const readsWorkTable = (plan: Plan): boolean => someNodeOf(plan, (node) => node.kind === 'work-table' && node.id === id);
+  const readsWorkTable = (plan: Plan): boolean =>
+    someNodeOf(plan, (node) => node.kind === 'work-table' && node.id === id);
   return someNodeOf(step, (node) => (node.kind === 'aggregate' || node.kind === 'window') && readsWorkTable(node));
 }

@@ -1,8 +1,7 @@
 import type { Expression, Slot } from '../../../lib/expression/expression.ts';
-import { sameExpression } from '../../../lib/expression/tree.ts';
+import { hasColumn, sameExpression } from '../../../lib/expression/tree.ts';
 import type { View } from '../../catalog/schema.ts';
 import type { AggregateNode, ColumnName, LockClause, Query } from '../../parser/ast/query.ts';
-import { hasColumn } from '../../../lib/expression/tree.ts';
 import type { Binding, Plan, Subplan } from '../logical.ts';
 import type { Planning } from '../planning.ts';
 import type { NamedColumn } from './scope.ts';

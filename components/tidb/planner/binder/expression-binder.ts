@@ -3,7 +3,14 @@ import type { Expression } from '../../../lib/expression/expression.ts';
 import { constant, NULL } from '../../../lib/expression/literals.ts';
 import type { AggregateNode, CallNode, ColumnName, Node, WindowNode } from '../../parser/ast/query.ts';
 import { childNodes } from '../../parser/nodes.ts';
-import { misplacedAggregate, misplacedDefault, misplacedWindow, noDefault, operandColumns, unknownColumn } from '../errors.ts';
+import {
+  misplacedAggregate,
+  misplacedDefault,
+  misplacedWindow,
+  noDefault,
+  operandColumns,
+  unknownColumn,
+} from '../errors.ts';
 import { anyOf, conjuncts } from '../expressions.ts';
 import { DUAL } from '../logical.ts';
 import { extended } from '../plan-tree.ts';

@@ -9,7 +9,14 @@ import { filtered, joined } from '../plan-tree.ts';
 import { applySteps, type BindContext, Correlation, type Step } from './context.ts';
 import { ExpressionBinder } from './expression-binder.ts';
 import { checkHints } from './hints.ts';
-import { asTable, type BoundFrom, bindTableReference, type FromOptions, lockFor, withColumnNames } from './relations.ts';
+import {
+  asTable,
+  type BoundFrom,
+  bindTableReference,
+  type FromOptions,
+  lockFor,
+  withColumnNames,
+} from './relations.ts';
 import { type NamedColumn, Scope } from './scope.ts';
 
 export function bindFrom(context: BindContext, from: TableExpression | undefined, options: FromOptions): BoundFrom {
@@ -18,7 +25,12 @@ export function bindFrom(context: BindContext, from: TableExpression | undefined
   return bound;
 }
 
-export function bindWhere(context: BindContext, from: BoundFrom, where: Node | undefined, name = 'where clause'): BoundFrom {
+export function bindWhere(
+  context: BindContext,
+  from: BoundFrom,
+  where: Node | undefined,
+  name = 'where clause',
+): BoundFrom {
   if (!where) return from;
   const steps: Step[] = [];
   const conditions = new ExpressionBinder(context, { name, scope: from.scope, steps }).conditions(where);
@@ -83,13 +95,20 @@ function needsSteps({ planning }: BindContext, condition: Node): boolean {
 }
 
 /** In the order of `first`'s columns. */
-function sharedColumns(using: readonly string[] | 'natural', first: Scope, second: Scope): [NamedColumn, NamedColumn][] {
+function sharedColumns(
+  using: readonly string[] | 'natural',
+  first: Scope,
+  second: Scope,
+): [NamedColumn, NamedColumn][] {
   const find = (scope: Scope, name: string): NamedColumn => {
     const found = scope.find({ kind: 'column', name }, 'from clause');
     if (!found) throw unknownColumn(name, 'from clause');
     return found;
   };
-  const names = using === 'natural' ? first.columns.map(({ name }) => name).filter((name) => findByName(second.columns, name)) : using;
+  const names =
+    using === 'natural'
+      ? first.columns.map(({ name }) => name).filter((name) => findByName(second.columns, name))
+      : using;
   const position = (name: string): number => first.columns.findIndex((column) => sameName(column.name, name));
   return names.toSorted((a, b) => position(a) - position(b)).map((name) => [find(first, name), find(second, name)]);
 }

@@ -94,7 +94,8 @@ export class GroupingBinder {
 
   /** Replaces an expression that is grouped by with its column. Its arguments have been replaced already. */
   substitute(expression: Expression): Expression {
-    if (expression.kind === 'constant' || this.#groups.every((group) => group.column === group.expression)) return expression;
+    if (expression.kind === 'constant' || this.#groups.every((group) => group.column === group.expression))
+      return expression;
     return this.#findGroup(replaceColumns(expression, definitionsOf(this.#groups)))?.column ?? expression;
   }
 
@@ -106,13 +107,17 @@ export class GroupingBinder {
   }
 
   requireGrouped(input: Plan, uses: readonly GroupedUse[]): void {
-    const grouped = idsOf(this.#groups.map((group) => group.expression).filter((expression) => expression.kind === 'column'));
+    const grouped = idsOf(
+      this.#groups.map((group) => group.expression).filter((expression) => expression.kind === 'column'),
+    );
     const loose = outputIds(input).difference(determinedColumns(input, grouped));
     for (const { place, expressions } of uses) {
       const column = expressions.flatMap(checkedColumns).find(({ index }) => loose.has(index));
       if (!column) continue;
       const name = this.#planning.columnName(column.index);
-      throw this.#groups.length > 0 ? notInGroupBy(place, name) : aggregateWithoutGroupBy(place.replace('E', 'e'), name);
+      throw this.#groups.length > 0
+        ? notInGroupBy(place, name)
+        : aggregateWithoutGroupBy(place.replace('E', 'e'), name);
     }
   }
 

@@ -27,6 +27,12 @@ export function hasHint(hints: readonly Hint[], name: string): boolean {
   return hints.some((hint) => hint.name === name);
 }
 
+/** `MEMORY_QUOTA(64 MB)`. */
+export function memoryQuotaOf(hints: readonly Hint[]): number | undefined {
+  const amount = /^(\d+)([KMG])B$/i.exec(hints.find((hint) => hint.name === 'memory_quota')?.args.join('') ?? '');
+  return amount ? Number(amount[1]) * 1024 ** ('KMG'.indexOf(amount[2].toUpperCase()) + 1) : undefined;
+}
+
 export function aggregationMethod(hints: readonly Hint[]): Aggregation['method'] {
   if (hasHint(hints, 'stream_agg')) return 'stream';
   return hasHint(hints, 'hash_agg') ? 'hash' : undefined;
@@ -58,7 +64,8 @@ export function scanHints(
   const own = hints.filter((hint) => namesTable(hint.args[0], alias));
   for (const { name, args } of own) {
     const action = name === 'use_index_merge' && args.length > 1 ? 'use' : INDEX_ACTIONS.get(name);
-    if (action) choices.push({ action, indexes: lookUp(args.slice(1), (error) => planning.environment.context.warn(error)) });
+    if (action)
+      choices.push({ action, indexes: lookUp(args.slice(1), (error) => planning.environment.context.warn(error)) });
   }
   const ignored = choices.flatMap((choice) => (choice.action === 'ignore' ? choice.indexes : []));
   const chosen = choices.filter((choice) => choice.action !== 'ignore');
@@ -86,13 +93,19 @@ export function checkHints(planning: Planning, hints: readonly Hint[], scope: Sc
 }
 
 function faultOf({ name, args }: Hint, scope: Scope): string | undefined {
+  if (name === 'memory_quota' && memoryQuotaOf([{ name, args }]) === undefined)
+    return 'needs an amount in KB, MB or GB';
   if (TABLELESS_HINTS.has(name)) return undefined;
   if (name === 'read_from_storage') {
-    return args.some((argument) => sameName(argument, 'tiflash')) ? 'names a table without a TiFlash replica' : undefined;
+    return args.some((argument) => sameName(argument, 'tiflash'))
+      ? 'names a table without a TiFlash replica'
+      : undefined;
   }
   const isIndexHint = INDEX_ACTIONS.has(name) || name === 'use_index_merge';
   if (!(isIndexHint || JOIN_METHODS.has(name) || name === 'leading')) return 'is not supported';
   const tables = isIndexHint ? args.slice(0, 1) : args;
-  const missing = tables.find((argument) => !scope.tables.some((table) => table.stored && namesTable(argument, table.alias)));
+  const missing = tables.find(
+    (argument) => !scope.tables.some((table) => table.stored && namesTable(argument, table.alias)),
+  );
   return missing === undefined ? undefined : `names '${missing}', which is not a table of its query block`;
 }

@@ -2,11 +2,30 @@
 import { toHex } from '../../../lib/codec/bytes.ts';
 import { buildCast } from '../../../lib/expression/build.ts';
 import type { Expression } from '../../../lib/expression/expression.ts';
-import { FALSE, hexLiteral, NULL, numberLiteral, stringLiteral, TRUE, temporalLiteral } from '../../../lib/expression/literals.ts';
+import {
+  FALSE,
+  hexLiteral,
+  NULL,
+  numberLiteral,
+  stringLiteral,
+  TRUE,
+  temporalLiteral,
+} from '../../../lib/expression/literals.ts';
 import { getCharset } from '../../../lib/types/charset.ts';
 import { getCollation } from '../../../lib/types/collation.ts';
 import type { CollationName, FieldType } from '../../../lib/types/field-type.ts';
-import { BIGINT, DATE, DOUBLE, datetimeType, decimalType, JSON_TYPE, timeType, UNSIGNED_BIGINT, varcharType, YEAR } from '../../../lib/types/type-constructors.ts';
+import {
+  BIGINT,
+  DATE,
+  DOUBLE,
+  datetimeType,
+  decimalType,
+  JSON_TYPE,
+  timeType,
+  UNSIGNED_BIGINT,
+  varcharType,
+  YEAR,
+} from '../../../lib/types/type-constructors.ts';
 import { checkColumnType } from '../../../lib/types/type-definition.ts';
 import type { Literal, TypeName } from '../../parser/ast/query.ts';
 

@@ -33,14 +33,22 @@ export function bindQuery(outer: BindContext, query: Query, inheritedLock?: Lock
   return new SelectBinder(context, selectOf({}), asTable(bound, { alias: '' })).bind({ orderBy, limit });
 }
 
-function bindCompound(context: BindContext, body: Exclude<QueryBody, { kind: 'select' }>, lock?: LockClause): BoundQuery {
+function bindCompound(
+  context: BindContext,
+  body: Exclude<QueryBody, { kind: 'select' }>,
+  lock?: LockClause,
+): BoundQuery {
   switch (body.kind) {
     case 'query':
       return bindQuery(context, body, lock);
     case 'values':
       return bindValues(context, body.rows);
     case 'set-operation':
-      return combineQueries(context.planning, body, body.operands.map((operand) => bindQuery(context, queryOf(operand), lock)));
+      return combineQueries(
+        context.planning,
+        body,
+        body.operands.map((operand) => bindQuery(context, queryOf(operand), lock)),
+      );
   }
 }
 
@@ -49,5 +57,8 @@ function bindValues(context: BindContext, nodes: readonly Node[][]): BoundQuery 
   const bound = nodes.map((row) => row.map((node) => binder.standalone(node)));
   const columns = commonColumns(context.planning, bound);
   const rows = bound.map((row) => row.map((value, at) => coerce(value, columns[at].type)));
-  return { plan: { kind: 'values', columns, rows }, outputs: columns.map((column, at) => ({ name: `column_${at}`, column })) };
+  return {
+    plan: { kind: 'values', columns, rows },
+    outputs: columns.map((column, at) => ({ name: `column_${at}`, column })),
+  };
 }

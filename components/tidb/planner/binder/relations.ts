@@ -50,7 +50,11 @@ export function bindTableReference(context: BindContext, reference: TableReferen
     case 'table':
       return bindStoredTable(context.planning, relation, reference, options.hints);
     case 'view':
-      return asTable(bindView(context, relation, lockFor(alias, options.lock)), { alias, database: relation.database });
+      return asTable(bindView(context, relation, lockFor(alias, options.lock)), {
+        alias,
+        database: relation.database,
+        isView: true,
+      });
     case 'virtual':
       return bindVirtualTable(context.planning, relation, alias);
   }
@@ -62,7 +66,10 @@ export function lockFor(alias: string, lock: LockClause | undefined): LockClause
   return applies ? { ...lock, of: [] } : undefined;
 }
 
-export function asTable({ plan, outputs }: BoundQuery, name: Pick<ScopeTable, 'alias' | 'database'>): BoundFrom {
+export function asTable(
+  { plan, outputs }: BoundQuery,
+  name: Pick<ScopeTable, 'alias' | 'database' | 'isView'>,
+): BoundFrom {
   const columns = outputs.map(({ name: columnName, column, origin }) => ({
     name: columnName,
     column,
@@ -88,11 +95,20 @@ export function bindView(context: BindContext, view: View, lock?: LockClause): B
   if (context.views.some((outer) => outer.id === view.id)) throw recursiveView(name);
   if (context.views.length >= MAX_VIEW_DEPTH) throw nestedTooDeeply(MAX_VIEW_DEPTH);
   const { planning, bindQuery } = context;
-  const inside = { planning, bindQuery, database: view.defaultDatabase, commonTables: new Map(), views: [...context.views, view] };
+  const inside = {
+    planning,
+    bindQuery,
+    database: view.defaultDatabase,
+    commonTables: new Map(),
+    views: [...context.views, view],
+  };
   try {
     const { plan, outputs } = bindQuery(inside, parseStoredQuery(view.text, view.dialect), lock);
     // A `*` in the definition covers the columns of that time, so later additions are left out.
-    const kept = view.sourceColumns.length === outputs.length ? outputs : view.sourceColumns.map((source) => outputs.find((output) => output.name === source));
+    const kept =
+      view.sourceColumns.length === outputs.length
+        ? outputs
+        : view.sourceColumns.map((source) => outputs.find((output) => output.name === source));
     if (!kept.every((output) => output !== undefined)) throw invalidView(name);
     return withColumnNames({ plan, outputs: kept }, view.columns);
   } catch (error) {
@@ -112,7 +128,14 @@ export function bindStoredTable(
   const named = table.info.columns.map((info) => ({
     name: info.name,
     column: planning.newColumn(info, prefix + info.name),
-    origin: { database, table: table.name, tableAlias: alias, column: info.name, key: keyRole(table, info), autoIncrement: info.autoIncrement },
+    origin: {
+      database,
+      table: table.name,
+      tableAlias: alias,
+      column: info.name,
+      key: keyRole(table, info),
+      autoIncrement: info.autoIncrement,
+    },
     info,
   }));
   const recordKey = planning.newColumn({ type: RECORD_KEY_TYPE, nullable: false }, `${prefix}_record_key`);
@@ -132,7 +155,7 @@ export function bindStoredTable(
     filters: [],
     hints: scanHints(planning, { table, alias, indexHints }, hints),
   };
-  const columns = named.filter(({ info }) => info.state === 'public');
+  const columns = named.filter(({ info }) => table.columns.includes(info));
   return { plan, scope: new Scope([{ alias, database, columns, hidden, stored: { table, row, recordKey } }]) };
 }
 

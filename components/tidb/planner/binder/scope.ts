@@ -28,6 +28,7 @@ export interface ScopeTable {
   /** Can be named, but `*` leaves them out. */
   readonly hidden?: readonly NamedColumn[];
   readonly stored?: StoredRow;
+  readonly isView?: boolean;
 }
 
 export function describeName({ database, table, name }: ColumnName): string {
@@ -59,7 +60,11 @@ export class Scope {
   /** As seen through an outer join, which may find no row. */
   asNullable(): Scope {
     const relax = (named: NamedColumn): NamedColumn => ({ ...named, column: { ...named.column, nullable: true } });
-    const tables = this.tables.map((table) => ({ ...table, columns: table.columns.map(relax), hidden: table.hidden?.map(relax) }));
+    const tables = this.tables.map((table) => ({
+      ...table,
+      columns: table.columns.map(relax),
+      hidden: table.hidden?.map(relax),
+    }));
     return new Scope(tables, this.columns.map(relax));
   }
 
@@ -70,10 +75,17 @@ export class Scope {
   }
 
   find(name: ColumnName, clause: string): NamedColumn | undefined {
-    const tables = name.table === undefined ? this.tables : this.tablesNamed({ database: name.database, name: name.table });
+    const tables =
+      name.table === undefined ? this.tables : this.tablesNamed({ database: name.database, name: name.table });
     const visible = name.table === undefined ? this.columns : tables.flatMap((table) => table.columns);
     const matches = visible.filter((candidate) => sameName(candidate.name, name.name));
     if (matches.length > 1) throw ambiguousColumn(describeName(name), clause);
-    return matches[0] ?? findByName(tables.flatMap((table) => table.hidden ?? []), name.name);
+    return (
+      matches[0] ??
+      findByName(
+        tables.flatMap((table) => table.hidden ?? []),
+        name.name,
+      )
+    );
   }
 }

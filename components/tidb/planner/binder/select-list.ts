@@ -13,7 +13,13 @@ export type ResultItem =
 export function expandSelectList(items: readonly SelectItem[], scope: Scope): ResultItem[] {
   return items.flatMap((item): ResultItem[] => {
     if (item.kind === 'expression') {
-      return [{ name: item.alias ?? generatedName(item.expression, item.text), node: item.expression, hasAlias: item.alias !== undefined }];
+      return [
+        {
+          name: item.alias ?? generatedName(item.expression, item.text),
+          node: item.expression,
+          hasAlias: item.alias !== undefined,
+        },
+      ];
     }
     const tables = item.table ? scope.tablesNamed(item.table) : scope.tables;
     if (tables.length === 0) throw item.table ? unknownTable(item.table.name) : noTablesUsed();

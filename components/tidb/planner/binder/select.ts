@@ -71,7 +71,10 @@ export class SelectBinder {
     let plan = applySteps(this.#group(applySteps(below, this.#stepsBelowGrouping)), this.#steps);
     if (select.distinct) plan = this.#removeDuplicates(plan, outputs, orderBy);
     if (keys.length > 0) plan = { kind: 'sort', input: plan, keys };
-    return { plan: limitAndLock(this.#context, plan, this.#scope, tail.limit, isOneToOne ? tail.lock : undefined), outputs };
+    return {
+      plan: limitAndLock(this.#context, plan, this.#scope, tail.limit, isOneToOne ? tail.lock : undefined),
+      outputs,
+    };
   }
 
   get #checksGrouping(): boolean {
@@ -88,9 +91,13 @@ export class SelectBinder {
     const steps = this.#stepsBelowGrouping;
     const column = (columnName: ColumnName): Expression | undefined => {
       const found = this.#scope.find(columnName, name)?.column;
-      const item = found ? undefined : this.#items.find((candidate) => candidate.hasAlias && names(columnName, candidate));
+      const item = found
+        ? undefined
+        : this.#items.find((candidate) => candidate.hasAlias && names(columnName, candidate));
       const isUsable = item?.node && !someNode(item.node, (node) => node.kind === 'aggregate');
-      return isUsable ? new ExpressionBinder(this.#context, { name, scope: this.#scope, steps }).bind(item.node) : found;
+      return isUsable
+        ? new ExpressionBinder(this.#context, { name, scope: this.#scope, steps }).bind(item.node)
+        : found;
     };
     return new ExpressionBinder(this.#context, { name, scope: this.#scope, steps, column });
   }
@@ -149,7 +156,8 @@ export class SelectBinder {
     const computed: Computed[] = [];
     for (const [at, item] of this.#items.entries()) {
       if (!isDue(item)) continue;
-      const expression = this.#groupedItems.get(item) ?? this.#bindItem(item, binder, `Expression #${at + 1} of SELECT list`);
+      const expression =
+        this.#groupedItems.get(item) ?? this.#bindItem(item, binder, `Expression #${at + 1} of SELECT list`);
       const column = expression.kind === 'column' ? expression : this.#context.planning.newColumn(expression);
       this.#results[at] = { column, expression };
       if (column !== expression) computed.push({ column, expression });
@@ -177,7 +185,9 @@ export class SelectBinder {
 
   /** The select item of this name. Several are fine when they are the same expression. */
   #findResult(name: ColumnName, clause: string): Column | undefined {
-    const matches = this.#items.flatMap((item, at) => (names(name, item) && this.#results[at] ? [{ item, ...this.#results[at] }] : []));
+    const matches = this.#items.flatMap((item, at) =>
+      names(name, item) && this.#results[at] ? [{ item, ...this.#results[at] }] : [],
+    );
     const [first] = matches;
     if (matches.every((match) => sameExpression(match.expression, first.expression))) return first?.column;
     const computed = matches.find((match) => match.expression.kind !== 'column' || match.item.hasAlias);
@@ -191,11 +201,16 @@ export class SelectBinder {
     if (!having) return;
     const clause = 'having clause';
     const column = (name: ColumnName): Expression | undefined => {
-      const candidates = name.table === undefined ? this.#scope.columns.filter((named) => sameName(named.name, name.name)) : [];
+      const candidates =
+        name.table === undefined ? this.#scope.columns.filter((named) => sameName(named.name, name.name)) : [];
       const grouped = candidates.find((named) => this.#groupColumns.has(named.column.index));
       return grouped?.column ?? this.#findResult(name, clause) ?? this.#scope.find(name, clause)?.column;
     };
-    const condition = this.#bindUse(this.#binder(clause, { column, window: undefined }), having, 'Expression #1 of HAVING clause');
+    const condition = this.#bindUse(
+      this.#binder(clause, { column, window: undefined }),
+      having,
+      'Expression #1 of HAVING clause',
+    );
     this.#steps.push((input) => filtered(input, conjuncts(condition)));
   }
 
@@ -205,9 +220,16 @@ export class SelectBinder {
     if (isPosition(node)) return { expression: this.#resultAt(this.#positionOf(node.value, clause)), descending };
     const result = isBareName(node) ? this.#findResult(node, clause) : undefined;
     if (result) return { expression: result, descending };
-    const column = (name: ColumnName): Expression | undefined => this.#scope.find(name, clause)?.column ?? this.#findResult(name, clause);
-    const expression = this.#bindUse(this.#binder(clause, { column }), node, `Expression #${at + 1} of ORDER BY clause`);
-    const same = isDeterministic(expression) ? this.#results.find((item) => item && sameExpression(item.expression, expression)) : undefined;
+    const column = (name: ColumnName): Expression | undefined =>
+      this.#scope.find(name, clause)?.column ?? this.#findResult(name, clause);
+    const expression = this.#bindUse(
+      this.#binder(clause, { column }),
+      node,
+      `Expression #${at + 1} of ORDER BY clause`,
+    );
+    const same = isDeterministic(expression)
+      ? this.#results.find((item) => item && sameExpression(item.expression, expression))
+      : undefined;
     return { expression: same?.column ?? expression, descending };
   }
 

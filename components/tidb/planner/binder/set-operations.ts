@@ -28,7 +28,10 @@ function resultExpressions({ plan, outputs }: BoundQuery): Expression[] {
 }
 
 export function convertTo(planning: Planning, { plan, outputs }: BoundQuery, targets: readonly Column[]): Subplan {
-  const items = targets.map((target, at) => ({ column: planning.newColumn(target), expression: coerce(outputs[at].column, target.type) }));
+  const items = targets.map((target, at) => ({
+    column: planning.newColumn(target),
+    expression: coerce(outputs[at].column, target.type),
+  }));
   return { plan: { kind: 'project', input: plan, items }, columns: items.map((item) => item.column) };
 }
 
@@ -42,7 +45,9 @@ export function combineQueries(
   const combined =
     operator === 'union'
       ? { plan: { kind: 'union', columns, branches } as const, columns }
-      : branches.reduce((left, right) => subtractOrIntersect(planning, operator === 'except' ? 'anti' : 'semi', all, left, right));
+      : branches.reduce((left, right) =>
+          subtractOrIntersect(planning, operator === 'except' ? 'anti' : 'semi', all, left, right),
+        );
   return {
     plan: all ? combined.plan : distinctOn(combined.plan, combined.columns),
     outputs: operands[0].outputs.map(({ name }, at) => ({ name, column: combined.columns[at] })),
@@ -50,7 +55,13 @@ export function combineQueries(
 }
 
 /** With ALL, the n-th copy of a row on one side pairs with the n-th copy on the other. */
-function subtractOrIntersect(planning: Planning, type: 'semi' | 'anti', all: boolean, left: Subplan, right: Subplan): Subplan {
+function subtractOrIntersect(
+  planning: Planning,
+  type: 'semi' | 'anti',
+  all: boolean,
+  left: Subplan,
+  right: Subplan,
+): Subplan {
   const [first, second] = [left, right].map((side) => (all ? numberCopies(planning, side) : side));
   const conditions = first.columns.map((column, at) => buildCall('<=>', [column, second.columns[at]]));
   return { plan: joined(type, first.plan, second.plan, conditions), columns: left.columns };

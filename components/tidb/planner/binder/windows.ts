@@ -5,15 +5,23 @@ import { coerce, commonType } from '../../../lib/expression/coerce.ts';
 import { coerceForComparison } from '../../../lib/expression/comparison-type.ts';
 import type { Expression } from '../../../lib/expression/expression.ts';
 import { integerConstant, NULL, numberLiteral, stringLiteral } from '../../../lib/expression/literals.ts';
-import { expressionKey } from '../../../lib/expression/tree.ts';
+import { expressionKey, hasColumn } from '../../../lib/expression/tree.ts';
 import { findByName } from '../../../lib/schema/table-info.ts';
 import type { FieldType } from '../../../lib/types/field-type.ts';
 import { DOUBLE, UNSIGNED_BIGINT } from '../../../lib/types/type-constructors.ts';
 import { isNumericType, isTemporalType } from '../../../lib/types/type-traits.ts';
 import type { FrameBound, Select, WindowFrame, WindowNode, WindowSpec } from '../../parser/ast/query.ts';
 import { someNode } from '../../parser/nodes.ts';
-import { badFrame, badRangeFrame, badWindowInheritance, circularWindow, misplacedWindow, unknownWindow, wrongArgumentCount, wrongArguments } from '../errors.ts';
-import { hasColumn } from '../../../lib/expression/tree.ts';
+import {
+  badFrame,
+  badRangeFrame,
+  badWindowInheritance,
+  circularWindow,
+  misplacedWindow,
+  unknownWindow,
+  wrongArgumentCount,
+  wrongArguments,
+} from '../errors.ts';
 import type { Column, Frame, FrameEdge, Window, WindowFunction } from '../logical.ts';
 import type { Step } from './context.ts';
 import type { ExpressionBinder } from './expression-binder.ts';
@@ -40,15 +48,33 @@ const SIGNATURES: ReadonlyMap<string, Signature> = new Map([
   ['nth_value', { arity: [2, 2], constantAt: 1 }],
 ]);
 
-export const DEFAULT_FRAME: Frame = { unit: 'range', start: { kind: 'unbounded-preceding' }, end: { kind: 'current-row' } };
-const BOUND_ORDER: readonly FrameBound['kind'][] = ['unbounded-preceding', 'preceding', 'current-row', 'following', 'unbounded-following'];
+export const DEFAULT_FRAME: Frame = {
+  unit: 'range',
+  start: { kind: 'unbounded-preceding' },
+  end: { kind: 'current-row' },
+};
+const BOUND_ORDER: readonly FrameBound['kind'][] = [
+  'unbounded-preceding',
+  'preceding',
+  'current-row',
+  'following',
+  'unbounded-following',
+];
 
 /** Adds a window function to `steps`, in the node of the one before it when they sort alike. */
-export function bindWindow(node: WindowNode, binder: ExpressionBinder, named: Select['windows'], steps: Step[]): Column {
+export function bindWindow(
+  node: WindowNode,
+  binder: ExpressionBinder,
+  named: Select['windows'],
+  steps: Step[],
+): Column {
   if (someNode(node, (inner) => inner !== node && inner.kind === 'window')) throw misplacedWindow(node.name);
   const spec = resolveSpec(node.over, named, 0);
   const partitionBy = spec.partitionBy.map(binder.bind);
-  const orderBy = spec.orderBy.map(({ expression, descending }) => ({ expression: binder.bind(expression), descending }));
+  const orderBy = spec.orderBy.map(({ expression, descending }) => ({
+    expression: binder.bind(expression),
+    descending,
+  }));
   const frame = spec.frame ? bindFrame(spec.frame, orderBy, binder) : DEFAULT_FRAME;
   const call = { ...bindFunction(node, binder), frame };
   steps.push((input) => {
@@ -60,7 +86,10 @@ export function bindWindow(node: WindowNode, binder: ExpressionBinder, named: Se
 }
 
 function sortingKey({ partitionBy, orderBy }: Window): string {
-  return JSON.stringify([partitionBy.map(expressionKey), orderBy.map((key) => [expressionKey(key.expression), key.descending])]);
+  return JSON.stringify([
+    partitionBy.map(expressionKey),
+    orderBy.map((key) => [expressionKey(key.expression), key.descending]),
+  ]);
 }
 
 function resolveSpec(spec: WindowSpec, named: Select['windows'], depth: number): WindowSpec {
@@ -70,10 +99,18 @@ function resolveSpec(spec: WindowSpec, named: Select['windows'], depth: number):
   if (depth >= named.length) throw circularWindow();
   const base = resolveSpec(definition.spec, named, depth + 1);
   const reorders = spec.orderBy.length > 0;
-  if (spec.partitionBy.length > 0 || (reorders && base.orderBy.length > 0) || (base.frame && (reorders || spec.frame))) {
+  if (
+    spec.partitionBy.length > 0 ||
+    (reorders && base.orderBy.length > 0) ||
+    (base.frame && (reorders || spec.frame))
+  ) {
     throw badWindowInheritance(spec.base);
   }
-  return { partitionBy: base.partitionBy, orderBy: reorders ? spec.orderBy : base.orderBy, frame: spec.frame ?? base.frame };
+  return {
+    partitionBy: base.partitionBy,
+    orderBy: reorders ? spec.orderBy : base.orderBy,
+    frame: spec.frame ?? base.frame,
+  };
 }
 
 function bindFunction({ name, args: nodes }: WindowNode, binder: ExpressionBinder): Omit<WindowFunction, 'frame'> {
@@ -94,7 +131,11 @@ function bindFunction({ name, args: nodes }: WindowNode, binder: ExpressionBinde
     args = [coerce(value, type), distance, coerce(fallback, type)];
     return { column: planning.newColumn({ type, nullable: true }), name, args };
   }
-  return { column: planning.newColumn({ type: signature.type ?? args[0].type, nullable: !signature.type }), name, args };
+  return {
+    column: planning.newColumn({ type: signature.type ?? args[0].type, nullable: !signature.type }),
+    name,
+    args,
+  };
 }
 
 function bindFrame({ unit, start, end }: WindowFrame, orderBy: readonly SortKey[], binder: ExpressionBinder): Frame {

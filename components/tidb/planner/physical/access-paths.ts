@@ -9,7 +9,16 @@ import type { Column, Scan } from '../logical.ts';
 import type { Planning } from '../planning.ts';
 import { buildRanges, type IndexRanges, type PlannedPart } from '../ranges.ts';
 import { COST, PROBE_BATCH_ROWS, sendCost } from './costs.ts';
-import { type AccessPath, cheapest, type Demand, type KeySpan, type OrderColumn, type Physical, type Read, spansRecords } from './physical.ts';
+import {
+  type AccessPath,
+  cheapest,
+  type Demand,
+  type KeySpan,
+  type OrderColumn,
+  type Physical,
+  type Read,
+  spansRecords,
+} from './physical.ts';
 
 /** A small table is costed as if it had this many rows, so that its plans stay good while it grows. */
 const MIN_COSTED_ROWS = 1000;
@@ -59,7 +68,8 @@ export class TableAccess {
     const usable = this.#candidates.filter((candidate) => this.#servesProbe(candidate) && direction(candidate, order));
     const contenders = usable.filter((candidate) => !usable.some((other) => dominates(other, candidate)));
     const merge = order.length === 0 && !this.#scan.probe ? this.#mergeOption() : undefined;
-    const options = merge && this.#scan.hints.indexMerge ? [] : contenders.map((candidate) => this.#option(candidate, order, share));
+    const options =
+      merge && this.#scan.hints.indexMerge ? [] : contenders.map((candidate) => this.#option(candidate, order, share));
     const option = cheapest([...options, merge]);
     return option && this.#read(option);
   }
@@ -106,14 +116,24 @@ export class TableAccess {
     const seeks = (ranges?.count ?? 1) * keys;
     const isRecords = spansRecords(candidate);
     const common = { order: order.length > 0 ? direction(candidate, order) : undefined, filters };
-    if (isPoint) return { ...common, path: { kind: 'point', ...span }, cost: (isRecords ? 1 : 2) * (trip / 2 + seeks * COST.get) };
+    if (isPoint)
+      return { ...common, path: { kind: 'point', ...span }, cost: (isRecords ? 1 : 2) * (trip / 2 + seeks * COST.get) };
     const scanCost = trip + seeks * COST.seek + pairs * (isRecords ? COST.scanRecord : COST.scanEntry);
     if (covers) {
-      return { ...common, path: { kind: 'scan', ...span }, cost: scanCost + sendCost(this.#rows * share, this.#scan.columns.length) };
+      return {
+        ...common,
+        path: { kind: 'scan', ...span },
+        cost: scanCost + sendCost(this.#rows * share, this.#scan.columns.length),
+      };
     }
     const [indexFilters, rest] = partition(filters, (filter) => usesOnly(filter, held) && this.#canPush(filter));
     const fetched = pairs * this.#estimator.selectivity(indexFilters);
-    return { ...common, path: { kind: 'lookup', ...span, indexFilters }, filters: rest, cost: scanCost + trip + fetched * COST.get };
+    return {
+      ...common,
+      path: { kind: 'lookup', ...span, indexFilters },
+      filters: rest,
+      cost: scanCost + trip + fetched * COST.get,
+    };
   }
 
   /** `a = 1 OR b = 2`, with an index for each branch. */
@@ -130,7 +150,11 @@ export class TableAccess {
         cost += best.cost;
       }
       if (spans.every((span) => span.index === spans[0].index)) return undefined;
-      return { path: { kind: 'merge', spans, estimatedRows: spans.reduce((sum, span) => sum + span.estimatedRows, 0) }, filters, cost };
+      return {
+        path: { kind: 'merge', spans, estimatedRows: spans.reduce((sum, span) => sum + span.estimatedRows, 0) },
+        filters,
+        cost,
+      };
     });
     return cheapest(options);
   }
@@ -139,7 +163,10 @@ export class TableAccess {
     const narrowed = { ...candidate, ranges: buildRanges(conditions, candidate.parts), isPoint: false };
     if (!narrowed.ranges) return undefined;
     const pairs = this.#span(narrowed, this.#costedRows).estimatedRows;
-    return { span: this.#span(narrowed, this.#estimator.tableRows(this.#scan)), cost: COST.request + pairs * (COST.scanEntry + COST.get) };
+    return {
+      span: this.#span(narrowed, this.#estimator.tableRows(this.#scan)),
+      cost: COST.request + pairs * (COST.scanEntry + COST.get),
+    };
   }
 
   #canPush(expression: Expression): boolean {
@@ -153,7 +180,17 @@ export class TableAccess {
     const wanted = idsOf(scan.columns);
     const columns: Column[] = [...scan.columns, ...columnsIn(conditions).filter((column) => !wanted.has(column.index))];
     const estimatedRows = Math.min(this.#rows, path.estimatedRows);
-    const read: Read = { kind: 'read', scan, path, filters, order, columns, estimatedRows, cost };
+    const read: Read = {
+      kind: 'read',
+      scan,
+      path,
+      filters,
+      order,
+      columns,
+      filteredRows: estimatedRows,
+      estimatedRows,
+      cost,
+    };
     return conditions.length === 0 ? read : { kind: 'filter', input: read, conditions, columns, estimatedRows, cost };
   }
 }
@@ -165,7 +202,8 @@ function direction({ parts, ranges, isPoint }: Candidate, order: readonly OrderC
   const isFixed = (column: number): boolean => parts.slice(0, fixedParts).some((part) => part.column === column);
   const wanted = order.filter(({ column }) => !isFixed(column));
   const free = parts.slice(fixedParts).filter(({ column }) => !isFixed(column));
-  if (!wanted.every(({ column }, at) => free[at]?.column === column && free[at].prefixLength === undefined)) return undefined;
+  if (!wanted.every(({ column }, at) => free[at]?.column === column && free[at].prefixLength === undefined))
+    return undefined;
   const agreeing = wanted.filter(({ descending }, at) => descending === (free[at].descending ?? false)).length;
   if (agreeing === wanted.length) return 'forward';
   return agreeing === 0 ? 'reverse' : undefined;

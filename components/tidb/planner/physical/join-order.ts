@@ -48,7 +48,8 @@ export function reorderJoins(plan: Plan, search: PlanSearch): Plan {
 
 /** The plan as an inner join whose sides may move, if it is one or is better as one. */
 function asInnerJoin(plan: Plan, search: PlanSearch): Join | undefined {
-  if (plan.kind !== 'join' || plan.straight || plan.bindings.length > 0 || !plan.conditions.every(isDeterministic)) return undefined;
+  if (plan.kind !== 'join' || plan.straight || plan.bindings.length > 0 || !plan.conditions.every(isDeterministic))
+    return undefined;
   if (plan.type === 'inner') return plan;
   const hasSmallerRight = plan.type === 'semi' && search.estimator.rows(plan.right) < search.estimator.rows(plan.left);
   return hasSmallerRight ? joinWithDistinctKeys(plan, search) : undefined;
@@ -59,7 +60,9 @@ function joinWithDistinctKeys(join: Join, { planning }: PlanSearch): Join | unde
   const [left, right] = [outputIds(join.left), outputIds(join.right)];
   const keys = join.conditions.flatMap((condition) => asJoinKey(condition, left, right) ?? []);
   if (keys.length === 0 || keys.length < join.conditions.length) return undefined;
-  const plain = keys.flatMap((key) => (key.right.kind === 'column' && comparesAsItself(key.right, key.left) ? [key.right] : []));
+  const plain = keys.flatMap((key) =>
+    key.right.kind === 'column' && comparesAsItself(key.right, key.left) ? [key.right] : [],
+  );
   if (isUniqueOn(join.right, idsOf(plain), false)) return joined('inner', join.left, join.right, join.conditions);
   const groups: Computed[] = keys.map((key) => ({ column: planning.newColumn(key.right), expression: key.right }));
   const conditions = join.conditions.map((equality, at) => ({ ...equality, args: [keys[at].left, groups[at].column] }));
@@ -69,8 +72,12 @@ function joinWithDistinctKeys(join: Join, { planning }: PlanSearch): Join | unde
 /** The plan columns through which an index can find the input's rows. */
 function searchableColumns(plan: Plan): Set<number> {
   if (plan.kind !== 'scan') return new Set();
-  const fixed = plan.filters.map(rangeOf).flatMap((range) => (range?.points === 1 ? [plan.columnIds.get(range.column.index)] : []));
-  const leading = plan.hints.indexes.map((index) => index.parts.find((part) => !fixed.includes(part.columnId))?.columnId);
+  const fixed = plan.filters
+    .map(rangeOf)
+    .flatMap((range) => (range?.points === 1 ? [plan.columnIds.get(range.column.index)] : []));
+  const leading = plan.hints.indexes.map(
+    (index) => index.parts.find((part) => !fixed.includes(part.columnId))?.columnId,
+  );
   return new Set([...plan.columnIds].flatMap(([id, columnId]) => (leading.includes(columnId) ? [id] : [])));
 }
 
@@ -100,7 +107,9 @@ class JoinGraph {
 
   order(): Plan {
     const position = ({ plan }: Tree): number => (plan.kind === 'scan' ? (plan.hints.leading ?? -1) : -1);
-    const leading = this.#leaves.filter((leaf) => position(leaf) >= 0).sort((left, right) => position(left) - position(right));
+    const leading = this.#leaves
+      .filter((leaf) => position(leaf) >= 0)
+      .sort((left, right) => position(left) - position(right));
     const isExhaustive = leading.length === 0 && this.#leaves.length <= MAX_EXHAUSTIVE_TABLES;
     const tree = (isExhaustive ? this.#searchAll() : undefined) ?? this.#searchGreedily(leading);
     return filtered(tree.plan, this.#constants);
@@ -115,7 +124,8 @@ class JoinGraph {
       for (let part = (set - 1) & set; part > set - part; part = (part - 1) & set) {
         const [left, right] = [best[set - part], best[part]];
         const conditions = left && right ? this.#conditionsBetween(left, right) : [];
-        if (left && right && conditions.length > 0) best[set] = cheapest([best[set], this.#join(left, right, conditions)]);
+        if (left && right && conditions.length > 0)
+          best[set] = cheapest([best[set], this.#join(left, right, conditions)]);
       }
     }
     return best[all];
@@ -128,7 +138,9 @@ class JoinGraph {
     for (const leaf of start) remaining.delete(leaf);
     let tree = start.reduce((left, right) => this.#join(left, right, this.#conditionsBetween(left, right)));
     while (remaining.size > 0) {
-      const neighbours = new Set(this.#edges.flatMap(({ inputs }) => (inputs.some((at) => tree.inputs.has(at)) ? inputs : [])));
+      const neighbours = new Set(
+        this.#edges.flatMap(({ inputs }) => (inputs.some((at) => tree.inputs.has(at)) ? inputs : [])),
+      );
       const options = [...neighbours].flatMap((at) => {
         const leaf = this.#leaves[at];
         const conditions = remaining.has(leaf) ? this.#conditionsBetween(tree, leaf) : [];
@@ -156,7 +168,8 @@ class JoinGraph {
     const [fewer, more] = [Math.min(left.rows, right.rows), Math.max(left.rows, right.rows)];
     const matching = keys.length > 0 ? fewer * COST.hashBuild + more * COST.hashProbe : fewer * more * COST.row;
     const lookUp = (outer: Tree, inner: Tree): number => {
-      if (inner.plan.kind !== 'scan' || !keys.some((key) => this.#searchable.get(inner)?.has(key.index))) return Number.POSITIVE_INFINITY;
+      if (inner.plan.kind !== 'scan' || !keys.some((key) => this.#searchable.get(inner)?.has(key.index)))
+        return Number.POSITIVE_INFINITY;
       const fetched = (rows * this.#search.estimator.tableRows(inner.plan)) / inner.rows;
       return outer.cost + COST.request + Math.max(outer.rows, fetched) * COST.get;
     };

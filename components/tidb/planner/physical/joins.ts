@@ -23,11 +23,15 @@ export interface Search {
 export function planJoin(search: Search, join: Join, demand: Demand): Physical | undefined {
   const canSwap = join.type === 'inner' && !join.straight && join.bindings.length === 0;
   const orientations = [join, ...(canSwap ? [{ ...join, left: join.right, right: join.left }] : [])];
-  const options = orientations.map((oriented) => new JoinOptions(search, oriented, search.estimator.rows(join), demand));
+  const options = orientations.map(
+    (oriented) => new JoinOptions(search, oriented, search.estimator.rows(join), demand),
+  );
   if (join.bindings.length > 0) return options[0].apply();
   const hinted = methodHint(join.right) ?? methodHint(join.left);
   const using = (method: JoinMethod): (Physical | undefined)[] =>
-    search.planning.isEnabled(`${method}_join`) || method === 'hash' ? options.map((option) => option[method](method === hinted)) : [];
+    search.planning.isEnabled(`${method}_join`) || method === 'hash'
+      ? options.map((option) => option[method](method === hinted))
+      : [];
   const preferred = hinted && cheapest(using(hinted));
   // When the hinted method cannot give the order, the parent must sort rather than use another method.
   if (preferred || (hinted && demand.order.length > 0)) return preferred;
@@ -51,10 +55,18 @@ function withProbe(plan: Plan, probe: Probe): Plan | undefined {
     case 'filter':
       return below(plan, probe.conditions);
     case 'project':
-      return below(plan, probe.conditions.map((condition) => replaceColumns(condition, definitionsOf(plan.items))));
+      return below(
+        plan,
+        probe.conditions.map((condition) => replaceColumns(condition, definitionsOf(plan.items))),
+      );
     case 'aggregate': {
-      const onGroups = probe.conditions.filter((condition) => usesOnly(condition, idsOf(plan.groups.map((group) => group.column))));
-      return below(plan, onGroups.map((condition) => replaceColumns(condition, definitionsOf(plan.groups))));
+      const onGroups = probe.conditions.filter((condition) =>
+        usesOnly(condition, idsOf(plan.groups.map((group) => group.column))),
+      );
+      return below(
+        plan,
+        onGroups.map((condition) => replaceColumns(condition, definitionsOf(plan.groups))),
+      );
     }
     default:
       return undefined;
@@ -79,7 +91,8 @@ class JoinOptions {
     this.#leftRows = search.estimator.rows(join.left) * demand.share;
     const [left, right] = [outputIds(join.left), outputIds(join.right)];
     for (const condition of join.conditions) {
-      const key = join.bindings.length === 0 && isDeterministic(condition) ? asJoinKey(condition, left, right) : undefined;
+      const key =
+        join.bindings.length === 0 && isDeterministic(condition) ? asJoinKey(condition, left, right) : undefined;
       if (key) this.#keys.push(key);
       (key ? this.#equalities : this.#others).push(condition);
     }
@@ -89,9 +102,17 @@ class JoinOptions {
     const { right: inner, bindings, type, mark } = this.#join;
     const stopsAtFirstRow = !keepsRightColumns(type) && !mark?.test && this.#others.length === 0;
     const left = this.#orderedLeft();
-    const right = this.#search.best(inner, { order: [], share: stopsAtFirstRow ? 1 / this.#search.estimator.rows(inner) : 1 });
+    const right = this.#search.best(inner, {
+      order: [],
+      share: stopsAtFirstRow ? 1 / this.#search.estimator.rows(inner) : 1,
+    });
     if (!(left && right)) return undefined;
-    return this.#node({ kind: 'apply', bindings, repeatable: !hasEffects(inner) }, left, right, right.cost * (this.#leftRows - 1));
+    return this.#node(
+      { kind: 'apply', bindings, repeatable: !hasEffects(inner) },
+      left,
+      right,
+      right.cost * (this.#leftRows - 1),
+    );
   }
 
   /** It gives no order, because spilling to disk would lose it. */
@@ -100,7 +121,9 @@ class JoinOptions {
     const left = this.#search.best(this.#join.left, this.#demand);
     const right = this.#search.best(this.#join.right, EVERYTHING);
     if (!(left && right)) return undefined;
-    const probes = this.#leftRows * (this.#keys.length > 0 || this.#join.mark?.test ? COST.hashProbe : right.estimatedRows * COST.row);
+    const probes =
+      this.#leftRows *
+      (this.#keys.length > 0 || this.#join.mark?.test ? COST.hashProbe : right.estimatedRows * COST.row);
     return this.#node({ kind: 'hash' }, left, right, right.estimatedRows * COST.hashBuild + probes);
   }
 
@@ -109,13 +132,21 @@ class JoinOptions {
     const inner = this.#join.right;
     if (this.#keys.length === 0 || (isHinted && methodHint(inner) !== 'index')) return undefined;
     const slots = this.#keys.map((key) => planning.newSlot(key.left));
-    const conditions = this.#equalities.map((equality, at) => ({ ...equality, args: [this.#keys[at].right, slots[at]] }));
+    const conditions = this.#equalities.map((equality, at) => ({
+      ...equality,
+      args: [this.#keys[at].right, slots[at]],
+    }));
     const probe = { slots: slots.map((slot) => slot.index), conditions, estimatedKeys: Math.max(this.#leftRows, 1) };
     const probed = withProbe(inner, probe);
     const right = probed && !hasEffects(inner) ? this.#search.best(probed, EVERYTHING) : undefined;
     const left = right && this.#orderedLeft();
     if (!(left && right)) return undefined;
-    return this.#node({ kind: 'index', slots: probe.slots }, left, right, (right.estimatedRows + this.#leftRows) * COST.hashBuild);
+    return this.#node(
+      { kind: 'index', slots: probe.slots },
+      left,
+      right,
+      (right.estimatedRows + this.#leftRows) * COST.hashBuild,
+    );
   }
 
   /** Worth it where both sides come sorted for nothing; a hint may ask for sorts. */
@@ -129,7 +160,12 @@ class JoinOptions {
     if (!order.every((wanted, at) => !wanted.descending && wanted.column === leftOrder?.[at]?.column)) return undefined;
     const [left, right] = sides.map((side, at) => {
       const expressions = keys.map((key) => (at === 0 ? key.left : key.right));
-      if (isHinted) return this.#search.sorted(side, expressions.map((expression) => ({ expression, descending: false })), share);
+      if (isHinted)
+        return this.#search.sorted(
+          side,
+          expressions.map((expression) => ({ expression, descending: false })),
+          share,
+        );
       const needed = ascending(expressions);
       return needed && this.#search.best(side, { order: needed, share });
     });

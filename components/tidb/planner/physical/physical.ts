@@ -34,13 +34,19 @@ export type AccessPath =
 export type PushedStep =
   | { readonly kind: 'limit'; readonly count: logical.RowCount }
   | { readonly kind: 'top-n'; readonly count: logical.RowCount; readonly keys: readonly SortKey[] }
-  | { readonly kind: 'aggregate'; readonly groups: readonly logical.Computed[]; readonly aggregates: readonly logical.Aggregated[] };
+  | {
+      readonly kind: 'aggregate';
+      readonly groups: readonly logical.Computed[];
+      readonly aggregates: readonly logical.Aggregated[];
+    };
 
 export interface Read extends Estimated {
   readonly kind: 'read';
   readonly scan: logical.Scan;
   readonly path: AccessPath;
   readonly filters: readonly Expression[];
+  /** How many rows are expected to pass them, before `pushed`. */
+  readonly filteredRows: number;
   /** Set when something above relies on the order of the keys. */
   readonly order?: 'forward' | 'reverse';
   readonly pushed?: PushedStep;
@@ -86,7 +92,14 @@ export type Physical =
   | PhysicalAggregate
   | PhysicalSort
   | Over<logical.Filter | logical.Project | logical.Limit | logical.Window | logical.Lock | logical.WaitingCall>
-  | ((logical.Values | logical.VirtualScan | logical.StoredRows | logical.Union<Physical> | logical.Recursion<Physical>) & Estimated);
+  | ((
+      | logical.Values
+      | logical.VirtualScan
+      | logical.StoredRows
+      | logical.Union<Physical>
+      | logical.Recursion<Physical>
+    ) &
+      Estimated);
 
 export type PhysicalOf<Kind extends Physical['kind']> = Extract<Physical, { readonly kind: Kind }>;
 
@@ -104,7 +117,9 @@ export interface Demand {
 
 export const EVERYTHING: Demand = { order: [], share: 1 };
 
-export function cheapest<Option extends { readonly cost: number }>(options: readonly (Option | undefined)[]): Option | undefined {
+export function cheapest<Option extends { readonly cost: number }>(
+  options: readonly (Option | undefined)[],
+): Option | undefined {
   let best: Option | undefined;
   for (const option of options) if (option && !(best && best.cost <= option.cost)) best = option;
   return best;

@@ -13,7 +13,15 @@ import type { Planning } from '../planning.ts';
 import { TableAccess } from './access-paths.ts';
 import { COST, sendCost, sortCost } from './costs.ts';
 import { planJoin, type Search } from './joins.ts';
-import { cheapest, type Demand, EVERYTHING, type OrderColumn, type Physical, type PushedStep, type Read } from './physical.ts';
+import {
+  cheapest,
+  type Demand,
+  EVERYTHING,
+  type OrderColumn,
+  type Physical,
+  type PushedStep,
+  type Read,
+} from './physical.ts';
 
 /** Beyond this, a top-N is as much work for a store as sending the rows. */
 const MAX_PUSHED_TOP_ROWS = 4096;
@@ -83,7 +91,15 @@ export class PlanSearch implements Search {
     }
     const cost = input.cost + sortCost(this.estimator.rows(plan), kept);
     if (native && native.cost <= cost) return native;
-    return { kind: 'sort', input, keys, top, columns: input.columns, estimatedRows: Math.min(input.estimatedRows, kept), cost };
+    return {
+      kind: 'sort',
+      input,
+      keys,
+      top,
+      columns: input.columns,
+      estimatedRows: Math.min(input.estimatedRows, kept),
+      cost,
+    };
   }
 
   #search(plan: Plan, demand: Demand): Physical | undefined {
@@ -107,7 +123,9 @@ export class PlanSearch implements Search {
         return node && { ...node, columns: outputOf(plan) };
       }
       case 'sort':
-        return startsWith(orderOf(plan.keys), demand.order) ? this.sorted(plan.input, plan.keys, demand.share) : undefined;
+        return startsWith(orderOf(plan.keys), demand.order)
+          ? this.sorted(plan.input, plan.keys, demand.share)
+          : undefined;
       case 'limit':
         return this.#limit(plan, demand);
       case 'aggregate':
@@ -119,7 +137,11 @@ export class PlanSearch implements Search {
     }
   }
 
-  #over(plan: Exclude<Extract<Plan, { input: Plan }>, Aggregation>, input: Physical | undefined, added: readonly Column[] = []): Physical | undefined {
+  #over(
+    plan: Exclude<Extract<Plan, { input: Plan }>, Aggregation>,
+    input: Physical | undefined,
+    added: readonly Column[] = [],
+  ): Physical | undefined {
     if (!input) return undefined;
     const estimatedRows = this.estimator.rows(plan);
     return { ...plan, input, columns: [...input.columns, ...added], estimatedRows, cost: input.cost };
@@ -151,7 +173,11 @@ export class PlanSearch implements Search {
   #window(plan: Window, demand: Demand): Physical | undefined {
     const keys = [...plan.partitionBy.map((expression) => ({ expression, descending: false })), ...plan.orderBy];
     if (!startsWith(orderOf(keys), demand.order)) return undefined;
-    return this.#over(plan, this.sorted(plan.input, keys, 1), plan.functions.map((item) => item.column));
+    return this.#over(
+      plan,
+      this.sorted(plan.input, keys, 1),
+      plan.functions.map((item) => item.column),
+    );
   }
 
   #aggregate(plan: Aggregation, demand: Demand): Physical | undefined {
@@ -167,10 +193,18 @@ export class PlanSearch implements Search {
     const { groups, aggregates, method } = plan;
     const rows = this.estimator.rows(plan.input);
     const hashInput = method === 'stream' && groups.length > 0 ? undefined : this.best(plan.input, EVERYTHING);
-    const canPush = groups.every((group) => canPushDown(group.expression)) && aggregates.every((item) => canPushDownAggregate(item.aggregate));
-    const partial = hashInput && canPush ? this.#pushed(hashInput, { kind: 'aggregate', groups, aggregates }, this.estimator.rows(plan)) : undefined;
+    const canPush =
+      groups.every((group) => canPushDown(group.expression)) &&
+      aggregates.every((item) => canPushDownAggregate(item.aggregate));
+    const partial =
+      hashInput && canPush
+        ? this.#pushed(hashInput, { kind: 'aggregate', groups, aggregates }, this.estimator.rows(plan))
+        : undefined;
     if (groups.length === 0) return hashInput && node('stream', partial ?? hashInput, rows * COST.row);
-    const hashed = hashInput && demand.order.length === 0 ? node('hash', partial ?? hashInput, rows * COST.hashProbe + this.estimator.rows(plan) * COST.hashBuild) : undefined;
+    const hashed =
+      hashInput && demand.order.length === 0
+        ? node('hash', partial ?? hashInput, rows * COST.hashProbe + this.estimator.rows(plan) * COST.hashBuild)
+        : undefined;
     const streamInput = method === 'hash' ? undefined : this.#groupedInput(plan, demand);
     return cheapest([hashed, streamInput && node('stream', streamInput, rows * demand.share * COST.hashProbe)]);
   }
@@ -196,8 +230,10 @@ export class PlanSearch implements Search {
   #pushed(input: Physical, step: PushedStep, rows: number): Read | undefined {
     if (input.kind !== 'read' || input.pushed || !this.planning.isEnabled('coprocessor')) return undefined;
     const { path, filters, estimatedRows, columns } = input;
-    const limitsEntries = path.kind === 'lookup' && step.kind === 'limit' && filters.length === 0;
-    if (path.kind !== 'scan' && !limitsEntries) return undefined;
+    // A limit stops the scan of the index, so every entry must lead to a row that is wanted.
+    const limitsEntries = path.kind === 'lookup' && filters.length === 0;
+    if (path.kind === 'point' || (path.kind !== 'scan' && step.kind === 'limit' && !limitsEntries)) return undefined;
+    if (input.order && step.kind !== 'limit') return undefined;
     // A limit's saving is in the read's cost already, through the share that was demanded.
     const saved = step.kind === 'limit' ? 0 : sendCost(Math.max(estimatedRows - rows, 0), columns.length);
     return { ...input, pushed: step, estimatedRows: Math.min(estimatedRows, rows), cost: input.cost - saved };

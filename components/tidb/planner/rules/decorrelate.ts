@@ -10,7 +10,7 @@ import { isDeterministic } from '../../../lib/expression/traits.ts';
 import { hasColumn, transform } from '../../../lib/expression/tree.ts';
 import { columnsIn, idsOf, partition, passThrough, usesSlots } from '../expressions.ts';
 import type { Aggregation, Computed, Join, Plan, Project } from '../logical.ts';
-import { expressionsOf, extended, filtered, freeSlots, joined, outputOf, rewriteUp, hasEffects } from '../plan-tree.ts';
+import { expressionsOf, extended, filtered, freeSlots, hasEffects, joined, outputOf, rewriteUp } from '../plan-tree.ts';
 import type { Planning } from '../planning.ts';
 
 /** `plan` no longer reads the outer row. Filtering it by `conditions` gives the original's rows. */
@@ -61,8 +61,16 @@ class Decorrelation {
   #joinWithTotals(right: Plan): Plan | undefined {
     if (right.kind === 'project') {
       const input = this.#joinWithTotals(right.input);
-      const computed = right.items.filter(({ column, expression }) => expression.kind !== 'column' || expression.index !== column.index);
-      return input && extended(input, computed.map((item) => ({ ...item, expression: this.#overOuterRow(item.expression) })));
+      const computed = right.items.filter(
+        ({ column, expression }) => expression.kind !== 'column' || expression.index !== column.index,
+      );
+      return (
+        input &&
+        extended(
+          input,
+          computed.map((item) => ({ ...item, expression: this.#overOuterRow(item.expression) })),
+        )
+      );
     }
     if (right.kind !== 'aggregate' || right.groups.length > 0) return undefined;
     if (!right.aggregates.every(({ aggregate }) => NULL_WHEN_EMPTY.has(aggregate.name))) return undefined;
@@ -103,7 +111,10 @@ class Decorrelation {
     if (!input) return undefined;
     const present = idsOf(outputOf(plan));
     const needed = columnsIn(input.conditions).filter((column) => !present.has(column.index));
-    return { plan: { ...plan, input: input.plan, items: [...plan.items, ...needed.map(passThrough)] }, conditions: input.conditions };
+    return {
+      plan: { ...plan, input: input.plan, items: [...plan.items, ...needed.map(passThrough)] },
+      conditions: input.conditions,
+    };
   }
 
   /** `inner = outer` beneath a grouping picks whole groups, once `inner` is grouped by too. */
@@ -126,7 +137,8 @@ class Decorrelation {
 
   #liftThroughJoin(plan: Join): Lifted | undefined {
     const isInner = plan.type === 'inner' && plan.bindings.length === 0;
-    if (!isInner && (this.#readsOuterRow(plan) || !freeSlots(plan.right).isDisjointFrom(this.#outerValues))) return undefined;
+    if (!isInner && (this.#readsOuterRow(plan) || !freeSlots(plan.right).isDisjointFrom(this.#outerValues)))
+      return undefined;
     const [left, right] = [this.#lift(plan.left), this.#lift(plan.right)];
     if (!(left && right)) return undefined;
     const [outer, own] = partition(plan.conditions, (condition) => this.#isCorrelated(condition));
@@ -155,6 +167,8 @@ class Decorrelation {
 /** EXISTS asks only whether there is a row. */
 function withoutPresentation(plan: Plan): Plan {
   const keepsFirstRow =
-    plan.kind === 'limit' && plan.offset.length === 0 && plan.count.every((term) => term.kind === 'constant' && term.value !== 0);
+    plan.kind === 'limit' &&
+    plan.offset.length === 0 &&
+    plan.count.every((term) => term.kind === 'constant' && term.value !== 0);
   return plan.kind === 'project' || plan.kind === 'sort' || keepsFirstRow ? withoutPresentation(plan.input) : plan;
 }

@@ -3,7 +3,16 @@ import type { Expression } from '../../../lib/expression/expression.ts';
 import { isDeterministic } from '../../../lib/expression/traits.ts';
 import { expressionKey, hasColumn } from '../../../lib/expression/tree.ts';
 import { isIntegerType, isStringType, sameType } from '../../../lib/types/type-traits.ts';
-import { allOf, anyOf, type ColumnSet, conjuncts, disjuncts, isCall, replaceColumns, usesOnly } from '../expressions.ts';
+import {
+  allOf,
+  anyOf,
+  type ColumnSet,
+  conjuncts,
+  disjuncts,
+  isCall,
+  replaceColumns,
+  usesOnly,
+} from '../expressions.ts';
 import type { Column } from '../logical.ts';
 import { rangeOf } from '../ranges.ts';
 
@@ -44,7 +53,9 @@ export function transferThroughEqualities(conditions: readonly Expression[]): Ex
 export function impliedForSide(conditions: readonly Expression[], side: ColumnSet): Expression[] {
   return conditions.flatMap((condition) => {
     if (!isCall(condition, 'or') || usesOnly(condition, side) || !isDeterministic(condition)) return [];
-    const branches = disjuncts(condition).map((branch) => conjuncts(branch).filter((term) => hasColumn(term) && usesOnly(term, side)));
+    const branches = disjuncts(condition).map((branch) =>
+      conjuncts(branch).filter((term) => hasColumn(term) && usesOnly(term, side)),
+    );
     return branches.every((terms) => terms.length > 0) ? [anyOf(branches.map(allOf))] : [];
   });
 }

@@ -11,7 +11,9 @@ export function mergeProjections(root: Plan): Plan {
     if ((plan.kind !== 'project' && plan.kind !== 'aggregate') || plan.input.kind !== 'project') return plan;
     if (!canInline(plan, plan.input)) return plan;
     const definitions = definitionsOf(plan.input.items);
-    return mapExpressions({ ...plan, input: plan.input.input }, (expression) => replaceColumns(expression, definitions));
+    return mapExpressions({ ...plan, input: plan.input.input }, (expression) =>
+      replaceColumns(expression, definitions),
+    );
   });
 }
 
@@ -28,6 +30,7 @@ function canInline(parent: Project | Aggregation, child: Project): boolean {
     });
   }
   return child.items.every(
-    ({ column, expression }) => expression.kind !== 'call' || (isDeterministic(expression) && (uses.get(column.index) ?? 0) <= 1),
+    ({ column, expression }) =>
+      expression.kind !== 'call' || (isDeterministic(expression) && (uses.get(column.index) ?? 0) <= 1),
   );
 }

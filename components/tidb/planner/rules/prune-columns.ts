@@ -5,7 +5,7 @@ import { visit } from '../../../lib/expression/tree.ts';
 import { matchesAtMostOnce } from '../dependencies.ts';
 import { type ColumnSet, idsOf } from '../expressions.ts';
 import type { Column, Join, Plan, Subplan } from '../logical.ts';
-import { expressionsOf, outputOf, hasEffects } from '../plan-tree.ts';
+import { expressionsOf, hasEffects, outputOf } from '../plan-tree.ts';
 import type { Planning } from '../planning.ts';
 
 export function pruneColumns(root: Plan, planning: Planning, result: readonly Column[]): Plan {
@@ -38,7 +38,10 @@ class Pruning {
       case 'scan':
         return { ...plan, columns: plan.columns.filter((column) => wanted.has(column.index)) };
       case 'project':
-        return this.#pruneInput({ ...plan, items: plan.items.filter((item) => isWanted(item) || !isDeterministic(item.expression)) }, NOTHING);
+        return this.#pruneInput(
+          { ...plan, items: plan.items.filter((item) => isWanted(item) || !isDeterministic(item.expression)) },
+          NOTHING,
+        );
       case 'aggregate':
         return this.#pruneInput({ ...plan, aggregates: plan.aggregates.filter(isWanted) }, NOTHING);
       case 'window': {
@@ -48,8 +51,11 @@ class Pruning {
       case 'join':
         return this.#pruneJoin(plan, wanted);
       case 'union': {
-        const keep = (columns: readonly Column[]): Column[] => columns.filter((_, at) => wanted.has(plan.columns[at].index));
-        const branches = plan.branches.map((branch) => this.#pruneSubplan({ ...branch, columns: keep(branch.columns) }));
+        const keep = (columns: readonly Column[]): Column[] =>
+          columns.filter((_, at) => wanted.has(plan.columns[at].index));
+        const branches = plan.branches.map((branch) =>
+          this.#pruneSubplan({ ...branch, columns: keep(branch.columns) }),
+        );
         return { ...plan, columns: keep(plan.columns), branches };
       }
       case 'recursion':

@@ -26,9 +26,11 @@ function pushSort(sort: Sort): Plan {
 }
 
 function pushLimit(limit: Limit): Plan {
-  if (limit.input.kind === 'project') return { ...limit.input, input: pushLimit({ ...limit, input: limit.input.input }) };
+  if (limit.input.kind === 'project')
+    return { ...limit.input, input: pushLimit({ ...limit, input: limit.input.input }) };
   const [keys, source] = limit.input.kind === 'sort' ? [limit.input.keys, limit.input.input] : [[], limit.input];
-  const sorted = (input: Plan, by: readonly SortKey[]): Plan => (by.length > 0 ? { kind: 'sort', input, keys: by } : input);
+  const sorted = (input: Plan, by: readonly SortKey[]): Plan =>
+    by.length > 0 ? { kind: 'sort', input, keys: by } : input;
   const top = (input: Plan, by: readonly SortKey[]): Plan =>
     pushLimit({ kind: 'limit', input: sorted(input, by), count: [...limit.count, ...limit.offset], offset: [] });
   const isRepeatable = (by: readonly SortKey[]): boolean => by.every((key) => isDeterministic(key.expression));
@@ -36,12 +38,20 @@ function pushLimit(limit: Limit): Plan {
 
   if (source.kind === 'project') {
     const below = keysBelow(source, keys);
-    return isRepeatable(below) ? { ...source, input: pushLimit({ ...limit, input: sorted(source.input, below) }) } : limit;
+    return isRepeatable(below)
+      ? { ...source, input: pushLimit({ ...limit, input: sorted(source.input, below) }) }
+      : limit;
   }
   if (source.kind === 'union') {
     const branches = source.branches.map((branch) => {
       const columns = new Map(source.columns.map((column, at) => [column.index, branch.columns[at]]));
-      return { ...branch, plan: top(branch.plan, mapSortKeys(keys, (expression) => replaceColumns(expression, columns))) };
+      return {
+        ...branch,
+        plan: top(
+          branch.plan,
+          mapSortKeys(keys, (expression) => replaceColumns(expression, columns)),
+        ),
+      };
     });
     return { ...limit, input: sorted({ ...source, branches }, keys) };
   }

@@ -7,7 +7,16 @@ import { FALSE, TRUE } from '../../../lib/expression/literals.ts';
 import { isDeterministic, rejectsNull } from '../../../lib/expression/traits.ts';
 import { someNode } from '../../../lib/expression/tree.ts';
 import { valueClass } from '../../../lib/types/type-traits.ts';
-import { type ColumnSet, columnsIn, conjuncts, definitionsOf, idsOf, partition, replaceColumns, usesOnly } from '../expressions.ts';
+import {
+  type ColumnSet,
+  columnsIn,
+  conjuncts,
+  definitionsOf,
+  idsOf,
+  partition,
+  replaceColumns,
+  usesOnly,
+} from '../expressions.ts';
 import type { Join, Mark, Plan } from '../logical.ts';
 import { extended, filtered, mapChildren, outputIds, outputOf } from '../plan-tree.ts';
 import type { Planning } from '../planning.ts';
@@ -37,7 +46,9 @@ function isOversized(expression: Expression): boolean {
 /** Whether the condition treats alike all rows that grouping by `keys` takes for equal, such as 'a' and 'A'. */
 function keepsGroupsWhole(condition: Expression, keys: ColumnSet): boolean {
   if (!usesOnly(condition, keys)) return false;
-  const isExact = columnsIn([condition]).every(({ type }) => ['integer', 'decimal', 'datetime', 'time'].includes(valueClass(type)));
+  const isExact = columnsIn([condition]).every(({ type }) =>
+    ['integer', 'decimal', 'datetime', 'time'].includes(valueClass(type)),
+  );
   return isExact || rangeOf(condition)?.exact === true;
 }
 
@@ -68,7 +79,9 @@ class PredicatePushdown {
         return this.#pushThrough(plan, conditions, () => isPure, definitionsOf(plan.items));
       }
       case 'aggregate': {
-        const keys = idsOf(plan.groups.filter((group) => isDeterministic(group.expression)).map((group) => group.column));
+        const keys = idsOf(
+          plan.groups.filter((group) => isDeterministic(group.expression)).map((group) => group.column),
+        );
         const passes = (condition: Expression): boolean => keys.size > 0 && keepsGroupsWhole(condition, keys);
         return this.#pushThrough(plan, conditions, passes, definitionsOf(plan.groups));
       }
@@ -77,18 +90,32 @@ class PredicatePushdown {
         return this.#pushThrough(plan, conditions, (condition) => keepsGroupsWhole(condition, keys), new Map());
       }
       case 'waiting-call':
-        return this.#pushThrough(plan, conditions, (condition) => usesOnly(condition, outputIds(plan.input)), new Map());
+        return this.#pushThrough(
+          plan,
+          conditions,
+          (condition) => usesOnly(condition, outputIds(plan.input)),
+          new Map(),
+        );
       case 'union': {
         const branches = plan.branches.map((branch) => {
           const columns = new Map(plan.columns.map((column, at) => [column.index, branch.columns[at]]));
-          return { ...branch, plan: this.push(branch.plan, conditions.map((condition) => replaceColumns(condition, columns))) };
+          return {
+            ...branch,
+            plan: this.push(
+              branch.plan,
+              conditions.map((condition) => replaceColumns(condition, columns)),
+            ),
+          };
         });
         return { ...plan, branches };
       }
       case 'join':
         return this.#pushIntoJoin(plan, conditions);
       default:
-        return filtered(mapChildren(plan, (child) => this.push(child, [])), conditions);
+        return filtered(
+          mapChildren(plan, (child) => this.push(child, [])),
+          conditions,
+        );
     }
   }
 
@@ -113,7 +140,8 @@ class PredicatePushdown {
     if (resolved) return resolved;
     const [left, right] = [outputIds(join.left), outputIds(join.right)];
     const dropsPadding = (condition: Expression): boolean => rejectsNull(condition, (id) => right.has(id));
-    const isInner = join.type === 'inner' || (join.type === 'left' && this.#narrowsOuterJoins && conditions.some(dropsPadding));
+    const isInner =
+      join.type === 'inner' || (join.type === 'left' && this.#narrowsOuterJoins && conditions.some(dropsPadding));
     const [own, fixed] = partition(join.conditions, isDeterministic);
     if (isInner || join.type === 'semi') {
       const all = [...own, ...conditions];
@@ -133,7 +161,12 @@ class PredicatePushdown {
     const [forRight, between] = partition(own, (condition) => usesOnly(condition, right));
     const derived = this.#derives ? transferThroughEqualities([...own, ...forLeft]) : [];
     forRight.push(...derived.filter((condition) => usesOnly(condition, right)), ...this.#implied(between, right));
-    const pushed = { ...join, left: this.push(join.left, forLeft), right: this.push(join.right, forRight), conditions: [...between, ...fixed] };
+    const pushed = {
+      ...join,
+      left: this.push(join.left, forLeft),
+      right: this.push(join.right, forRight),
+      conditions: [...between, ...fixed],
+    };
     return filtered(pushed, above);
   }
 
@@ -143,14 +176,29 @@ class PredicatePushdown {
 
   /** NOT IN becomes an anti join only where NULL cannot make it unknown. */
   #resolveMark(join: Join, { column, test }: Mark, conditions: readonly Expression[]): Plan | undefined {
-    const isMark = (expression: Expression): boolean => expression.kind === 'column' && expression.index === column.index;
-    const isTwoValued = !test || conjuncts(test).every((term) => term.kind === 'call' && term.args.every((arg) => arg.kind !== 'call' && !arg.nullable));
-    const negative = isTwoValued ? conditions.find((term) => term.kind === 'call' && term.name === 'not' && isMark(term.args[0])) : undefined;
+    const isMark = (expression: Expression): boolean =>
+      expression.kind === 'column' && expression.index === column.index;
+    const isTwoValued =
+      !test ||
+      conjuncts(test).every(
+        (term) => term.kind === 'call' && term.args.every((arg) => arg.kind !== 'call' && !arg.nullable),
+      );
+    const negative = isTwoValued
+      ? conditions.find((term) => term.kind === 'call' && term.name === 'not' && isMark(term.args[0]))
+      : undefined;
     const decisive = conditions.find(isMark) ?? negative;
     if (!decisive) return undefined;
     const isSemi = isMark(decisive);
-    const filtering: Join = { ...join, type: isSemi ? 'semi' : 'anti', mark: undefined, conditions: [...join.conditions, ...(test ? conjuncts(test) : [])] };
+    const filtering: Join = {
+      ...join,
+      type: isSemi ? 'semi' : 'anti',
+      mark: undefined,
+      conditions: [...join.conditions, ...(test ? conjuncts(test) : [])],
+    };
     const marked = extended(filtering, [{ column, expression: isSemi ? TRUE : FALSE }]);
-    return this.push(marked, conditions.filter((condition) => condition !== decisive));
+    return this.push(
+      marked,
+      conditions.filter((condition) => condition !== decisive),
+    );
   }
 }

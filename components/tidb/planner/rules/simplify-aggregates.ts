@@ -14,7 +14,9 @@ import { rangeOf } from '../ranges.ts';
 export function eliminateAggregates(root: Plan): Plan {
   return rewriteUp(root, (plan) => {
     if (plan.kind !== 'aggregate' || plan.groups.length === 0) return plan;
-    const grouped = idsOf(plan.groups.map((group) => group.expression).filter((expression) => expression.kind === 'column'));
+    const grouped = idsOf(
+      plan.groups.map((group) => group.expression).filter((expression) => expression.kind === 'column'),
+    );
     if (!isUniqueOn(plan.input, grouped, false)) return plan;
     const items: Computed[] = [...plan.groups];
     for (const { column, aggregate } of plan.aggregates) {
@@ -41,7 +43,8 @@ export function readExtremesFromIndexes(root: Plan): Plan {
   return rewriteUp(root, (plan) => {
     if (plan.kind !== 'aggregate' || plan.groups.length > 0 || plan.aggregates.length === 0) return plan;
     const scan = plan.input;
-    if (scan.kind !== 'scan' || !plan.aggregates.every(({ aggregate }) => isIndexedExtreme(aggregate, scan))) return plan;
+    if (scan.kind !== 'scan' || !plan.aggregates.every(({ aggregate }) => isIndexedExtreme(aggregate, scan)))
+      return plan;
     const extremes: Plan[] = plan.aggregates.map((item) => fromFirstRow(item, scan));
     return extremes.reduce((left, right) => joined('inner', left, right));
   });
@@ -49,7 +52,9 @@ export function readExtremesFromIndexes(root: Plan): Plan {
 
 function isIndexedExtreme({ name, args: [argument] }: Aggregate, scan: Scan): boolean {
   if ((name !== 'min' && name !== 'max') || argument.kind !== 'column') return false;
-  const fixed = scan.filters.map(rangeOf).flatMap((range) => (range?.points === 1 ? [scan.columnIds.get(range.column.index)] : []));
+  const fixed = scan.filters
+    .map(rangeOf)
+    .flatMap((range) => (range?.points === 1 ? [scan.columnIds.get(range.column.index)] : []));
   return scan.hints.indexes.some((index) => {
     const first = index.parts.find((part) => !fixed.includes(part.columnId));
     return first?.columnId === scan.columnIds.get(argument.index) && first?.prefixLength === undefined;
@@ -59,7 +64,11 @@ function isIndexedExtreme({ name, args: [argument] }: Aggregate, scan: Scan): bo
 function fromFirstRow(item: Aggregated, scan: Scan): Aggregation {
   const [expression] = item.aggregate.args;
   const present: Plan = { ...scan, filters: [...scan.filters, isNotNull(expression)] };
-  const sorted: Plan = { kind: 'sort', input: present, keys: [{ expression, descending: item.aggregate.name === 'max' }] };
+  const sorted: Plan = {
+    kind: 'sort',
+    input: present,
+    keys: [{ expression, descending: item.aggregate.name === 'max' }],
+  };
   const input: Plan = { kind: 'limit', input: sorted, count: [integerConstant(1)], offset: [] };
   return { kind: 'aggregate', input, groups: [], aggregates: [item] };
 }

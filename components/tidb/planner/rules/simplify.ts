@@ -64,7 +64,8 @@ function factorOut(branches: readonly Expression[]): Expression {
   const terms = branches.map(conjuncts);
   if (terms.every((branch) => branch.length === 1)) return anyOf(branches);
   const keys = terms.map((branch) => branch.map(expressionKey));
-  const isCommon = (term: Expression, key: string): boolean => keys.every((branch) => branch.includes(key)) && isDeterministic(term);
+  const isCommon = (term: Expression, key: string): boolean =>
+    keys.every((branch) => branch.includes(key)) && isDeterministic(term);
   const common = terms[0].filter((term, at) => isCommon(term, keys[0][at]));
   if (common.length === 0) return anyOf(branches);
   const rests = terms.map((branch, index) => branch.filter((term, at) => !isCommon(term, keys[index][at])));
