@@ -1,6 +1,13 @@
 import { z } from 'zod';
-import { address, addressList, type Endpoint, readEndpoint } from '../lib/host/endpoint-settings.ts';
+import {
+  address,
+  addressList,
+  type Endpoint,
+  readCertificatePaths,
+  readEndpoint,
+} from '../lib/host/endpoint-settings.ts';
 import { StartupError } from '../lib/host/failure.ts';
+import type { CertificatePaths } from '../lib/host/node/certificates.ts';
 import type { Settings } from '../lib/host/settings.ts';
 import { type ClusterConfig, readClusterConfig } from './cluster/cluster-config.ts';
 
@@ -15,6 +22,7 @@ export interface PdConfig {
   readonly join: readonly string[];
   /** Applies only when this member creates the cluster. */
   readonly cluster: Partial<ClusterConfig>;
+  readonly certificates: CertificatePaths | undefined;
 }
 
 const memberList = z
@@ -38,5 +46,10 @@ export function readPdConfig(settings: Settings): PdConfig {
     initialCluster: new Map(members ?? (join.length > 0 ? [] : [[name, peer.advertise]])),
     join,
     cluster: readClusterConfig(settings),
+    certificates: readCertificatePaths(settings, {
+      ca: 'security.cacert-path',
+      cert: 'security.cert-path',
+      key: 'security.key-path',
+    }),
   };
 }

@@ -10,6 +10,7 @@ import type { Server as HttpServer } from 'node:http';
 import type { Engine } from '../lib/engine/engine.ts';
 import { messageOf, StartupError } from '../lib/host/failure.ts';
 import type { Host } from '../lib/host/host.ts';
+import type { RunningServer } from '../lib/host/node/daemon.ts';
 import { repeat } from '../lib/host/time.ts';
 import { VERSION } from '../lib/host/version.ts';
 import { PdClient } from '../lib/kv-client/pd-client.ts';
@@ -32,14 +33,8 @@ const ENGINE_OPTIONS = {
 };
 const PROBE_TIMEOUT_MS = 1000;
 
-export interface PdServer {
+export interface PdServer extends RunningServer {
   readonly member: Member;
-  /** Rejects if this member is removed from the cluster. */
-  readonly expelled: Promise<never>;
-  /** Hands over the leadership first. */
-  stop(): Promise<void>;
-  /** Stops without handing over, for when the whole cluster stops. */
-  halt(): Promise<void>;
 }
 
 /** Adds what a simulated PD goes without. It may serve further RPCs, and returns the HTTP server for the client port. */

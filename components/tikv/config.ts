@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import type { EngineOptions } from '../lib/engine/engine.ts';
 import { formatAddress, isWildcard, parseAddress } from '../lib/host/address.ts';
-import { address, addressList, readEndpoint } from '../lib/host/endpoint-settings.ts';
+import { address, addressList, readCertificatePaths, readEndpoint } from '../lib/host/endpoint-settings.ts';
 import { StartupError } from '../lib/host/failure.ts';
+import type { CertificatePaths } from '../lib/host/node/certificates.ts';
 import { interval, positiveSize, type Settings, size } from '../lib/host/settings.ts';
 import { DEFAULT_RAFTSTORE_CONFIG, type RaftstoreConfig } from '../lib/raftstore/config.ts';
 import type { SplitConfig } from './splitter.ts';
@@ -24,6 +25,7 @@ export interface TikvConfig {
   readonly engine: Omit<EngineOptions, 'families'>;
   readonly raftstore: RaftstoreConfig;
   readonly split: SplitConfig;
+  readonly certificates: CertificatePaths | undefined;
 }
 
 const count = z.int().positive();
@@ -53,6 +55,11 @@ export function readTikvConfig(settings: Settings): TikvConfig {
     },
     raftstore: readRaftstoreConfig(settings),
     split: readSplitConfig(settings),
+    certificates: readCertificatePaths(settings, {
+      ca: 'security.ca-path',
+      cert: 'security.cert-path',
+      key: 'security.key-path',
+    }),
   };
 }
 

@@ -9,6 +9,7 @@ import { DATA_FAMILIES } from '../lib/codec/mvcc.ts';
 import type { Engine } from '../lib/engine/engine.ts';
 import { StartupError } from '../lib/host/failure.ts';
 import type { Host, Timer } from '../lib/host/host.ts';
+import type { RunningServer } from '../lib/host/node/daemon.ts';
 import { repeat } from '../lib/host/time.ts';
 import { PdClient } from '../lib/kv-client/pd-client.ts';
 import { StoreAddresses } from '../lib/kv-client/store-addresses.ts';
@@ -35,14 +36,8 @@ import { ReadHorizon } from './txn/read-horizon.ts';
 const FAMILIES = [...DATA_FAMILIES, RAFT_FAMILY];
 const READ_INDEX_TIMEOUT_MS = 2000;
 
-export interface TikvServer {
+export interface TikvServer extends RunningServer {
   readonly storage: Storage;
-  /** Rejects if PD expels the store. */
-  readonly expelled: Promise<never>;
-  /** Hands over its leaders first. */
-  stop(): Promise<void>;
-  /** Stops without handing over, for when the whole cluster stops. */
-  halt(): Promise<void>;
 }
 
 export async function startTikv(host: Host, config: TikvConfig): Promise<TikvServer> {

@@ -50,7 +50,10 @@ export const size = parsedBy(parseSize, 'a size such as "64MiB"');
 export const duration = parsedBy(parseDuration, 'a duration such as "10s"');
 export const positiveSize = size.refine((bytes) => bytes > 0, 'must be above zero');
 export const interval = duration.refine((ms) => ms >= 1, 'must be at least 1ms');
-export const logLevel = z.enum(['debug', 'info', 'warn', 'error', 'fatal']);
+export const logLevel = z
+  .string()
+  .toLowerCase()
+  .pipe(z.enum(['debug', 'info', 'warn', 'error', 'fatal']));
 
 /** Settings by their dotted keys. */
 export type SettingValues = Readonly<Record<string, unknown>>;
@@ -66,10 +69,13 @@ export function flattenSettings(table: object, prefix = ''): Record<string, unkn
 /** Hands out settings one at a time, and remembers which nobody asked for. */
 export class Settings {
   readonly #values: SettingValues;
+  readonly #flags: Readonly<Record<string, string>>;
   readonly #unread: Set<string>;
 
-  constructor(values: SettingValues) {
+  /** `flags` names, for error messages, the flag that set a key. */
+  constructor(values: SettingValues, flags: Readonly<Record<string, string>> = {}) {
     this.#values = values;
+    this.#flags = flags;
     this.#unread = new Set(Object.keys(values));
   }
 
@@ -84,7 +90,8 @@ export class Settings {
     if (value === undefined) return undefined;
     const result = schema.safeParse(value);
     if (result.success) return result.data;
-    throw new StartupError(`invalid value ${JSON.stringify(value)} for ${key}: ${result.error.issues[0].message}`);
+    const name = this.#flags[key] ?? key;
+    throw new StartupError(`invalid value ${JSON.stringify(value)} for ${name}: ${result.error.issues[0].message}`);
   }
 
   get<Value>(key: string, schema: z.ZodType<Value>, fallback: Value): Value {

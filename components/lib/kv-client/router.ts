@@ -1,6 +1,7 @@
-import { Counter } from 'prom-client';
+import type { Counter } from 'prom-client';
 import { type Bytes, containsKey } from '../codec/bytes.ts';
 import type { Host } from '../host/host.ts';
+import { counter } from '../host/metrics.ts';
 import type { KeyError, KvService } from '../protocol/kv-service.ts';
 import { peerOn, type RegionContext, type RegionError, type StoreId, votersOf } from '../protocol/region.ts';
 import { RpcClient } from '../rpc/client.ts';
@@ -66,11 +67,10 @@ export class Router {
     this.cache = new RegionCache(pd);
     this.#addresses = new StoreAddresses(host, pd);
     this.#rpc = new RpcClient(host, () => pd.clusterId);
-    this.#regionErrors = new Counter({
+    this.#regionErrors = counter(host.metrics, {
       name: 'tidb_tikvclient_region_err_total',
       help: 'Requests that had to be sent again, by cause.',
       labelNames: ['type'],
-      registers: [host.metrics],
     });
   }
 

@@ -6,9 +6,9 @@
  * step travelling in the reply to a heartbeat. Nothing here is stored: a new PD leader sees a half-finished move as a
  * Region in need of repair.
  */
-import { Counter } from 'prom-client';
 import type { Bytes } from '../../lib/codec/bytes.ts';
 import type { Host } from '../../lib/host/host.ts';
+import { counter } from '../../lib/host/metrics.ts';
 import type { Order, RegionReport } from '../../lib/protocol/pd-service.ts';
 import { type Peer, peerOn, type RegionId, type StoreId, votersOf } from '../../lib/protocol/region.ts';
 import { HotRegions } from '../cluster/hot-regions.ts';
@@ -54,15 +54,11 @@ export class Scheduler {
 
   constructor(options: SchedulerOptions) {
     const { host, regions } = options;
-    const name = 'pd_schedule_operators_count';
-    const ended =
-      (host.metrics.getSingleMetric(name) as Counter | undefined) ??
-      new Counter({
-        name,
-        help: 'Moves that have ended, by reason and outcome.',
-        labelNames: ['type', 'event'],
-        registers: [host.metrics],
-      });
+    const ended = counter(host.metrics, {
+      name: 'pd_schedule_operators_count',
+      help: 'Moves that have ended, by reason and outcome.',
+      labelNames: ['type', 'event'],
+    });
     this.#options = options;
     this.#limiter = new StoreLimiter(host.clock);
     this.moves = new RunningMoves(host, { regions, successor: (known) => this.#successor(known) }, (move, outcome) => {

@@ -1,8 +1,8 @@
 import { pino } from 'pino';
 import type { Logger } from '../host.ts';
 
-/** JSON lines on standard output, written synchronously so that a crash loses none. */
-export function createLogger(level: string): Logger {
+/** JSON lines on standard output or appended to a file, written synchronously so that a crash loses none. */
+export function createLogger(level: string, file?: string): Logger {
   return pino(
     {
       level,
@@ -10,6 +10,6 @@ export function createLogger(level: string): Logger {
       timestamp: pino.stdTimeFunctions.isoTime,
       formatters: { level: (name) => ({ level: name }) },
     },
-    pino.destination({ dest: 1, sync: true }),
+    pino.destination({ dest: file ?? 1, sync: true, mkdir: file !== undefined }),
   );
 }

@@ -1,0 +1,3 @@
+import { entryUrl } from './runtime.js';
+
+export const { startPlayground } = await import(entryUrl('index'));

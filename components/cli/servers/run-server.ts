@@ -1,0 +1,59 @@
+/** A server's life as a process. SIGTERM hands its work over first; SIGINT, as from Ctrl-C, does not. */
+import { collectDefaultMetrics } from 'prom-client';
+import { z } from 'zod';
+import { messageOf, StartupError } from '../../lib/host/failure.ts';
+import type { Host } from '../../lib/host/host.ts';
+import { Certificates } from '../../lib/host/node/certificates.ts';
+import type { RunningServer } from '../../lib/host/node/daemon.ts';
+import { createLogger } from '../../lib/host/node/logger.ts';
+import { createNodeHost } from '../../lib/host/node/node-host.ts';
+import { logLevel } from '../../lib/host/settings.ts';
+import type { ServerReport } from '../playground/server-process.ts';
+import { gatherSettings, type SettingSources } from './gather-settings.ts';
+import { type Role, SERVERS } from './roles.ts';
+
+/** Each sample wakes an idle process. */
+const EVENT_LOOP_SAMPLE_MS = 50;
+
+export async function runServer(role: Role, sources: SettingSources): Promise<void> {
+  let server: RunningServer | undefined;
+  let isStopping = false;
+  const end = (how: 'stop' | 'halt'): void => {
+    if (isStopping) return;
+    isStopping = true;
+    void Promise.resolve(server?.[how]()).then(() => process.exit(0));
+  };
+  process.on('SIGTERM', () => end('stop'));
+  // A playground's servers do not outlive it.
+  for (const event of ['SIGINT', 'disconnect']) process.on(event, () => end('halt'));
+
+  try {
+    const settings = gatherSettings(sources);
+    const daemon = (await SERVERS[role].load()).createDaemon(settings);
+    const logFile = settings.optional('log.file.filename', z.string()) || undefined;
+    const log = openLog(settings.get('log.level', logLevel, 'info'), logFile);
+    const host = createNodeHost(log, daemon.certificates && new Certificates(daemon.certificates));
+    const ignoredKeys = settings.unreadKeys;
+    if (ignoredKeys.length > 0) log.warn({ keys: ignoredKeys }, 'ignoring settings that this server does not have');
+    process.on('uncaughtException', (error) => host.abort(error));
+    collectDefaultMetrics({ register: host.metrics, eventLoopMonitoringPrecision: EVENT_LOOP_SAMPLE_MS });
+    server = await daemon.start(host);
+    await report({ kind: 'ready', ignoredKeys });
+    await server.expelled;
+  } catch (error) {
+    await report({ kind: 'failed', message: messageOf(error) });
+    throw error;
+  }
+}
+
+function openLog(level: string, file: string | undefined): Host['log'] {
+  try {
+    return createLogger(level, file);
+  } catch (error) {
+    throw new StartupError(`cannot open the log file ${file}: ${messageOf(error)}`);
+  }
+}
+
+function report(message: ServerReport): Promise<void> {
+  return new Promise((resolve) => (process.send ? process.send(message, () => resolve()) : resolve()));
+}

@@ -1,0 +1,49 @@
+/** What every server's HTTP port has in common: `/metrics`, and who may ask for anything else. */
+import Fastify, { type FastifyInstance, type FastifyRequest } from 'fastify';
+import { parseAddress } from '../address.ts';
+import type { Host, Listener } from '../host.ts';
+import { isTrusted } from './node-network.ts';
+
+const REQUEST_TIMEOUT_MS = 30_000;
+const LOOPBACK = /^(localhost|127(\.\d+){3}|\[?::1\]?)$/;
+
+export interface HttpAppOptions {
+  readonly listenAddress: string;
+  /** The routes that answer without a client certificate, besides `/metrics`. */
+  readonly openRoutes: readonly string[];
+}
+
+export function createHttpApp(host: Host, { listenAddress, openRoutes }: HttpAppOptions): FastifyInstance {
+  const app = Fastify({ requestTimeout: REQUEST_TIMEOUT_MS, routerOptions: { maxParamLength: 16_384 } });
+  const open = new Set(['/metrics', ...openRoutes]);
+  const isLoopback = LOOPBACK.test(parseAddress(listenAddress).host);
+  const objectionTo = ({ raw, routeOptions, hostname, headers }: FastifyRequest): string | undefined => {
+    if (!isTrusted(raw.socket) && !open.has(routeOptions.url ?? '')) return 'this route needs a client certificate';
+    // A web page can reach a loopback port through a name that it controls, or by posting across origins.
+    if (isLoopback && !LOOPBACK.test(hostname)) return `the host ${hostname} is not this server`;
+    if (headers.origin !== undefined && URL.parse(headers.origin)?.host !== headers.host) {
+      return 'requests from other origins are refused';
+    }
+    return undefined;
+  };
+  app.addHook('onRequest', async (request, reply) => {
+    const objection = objectionTo(request);
+    if (objection) await reply.code(403).type('application/json').send(JSON.stringify(objection));
+  });
+  app.get('/metrics', async (_request, reply) =>
+    reply.type(host.metrics.contentType).send(await host.metrics.metrics()),
+  );
+  return app;
+}
+
+/** The app's server, ready for the connections that `Network.listen` hands to it. */
+export async function httpServerOf(app: FastifyInstance): Promise<FastifyInstance['server']> {
+  await app.ready();
+  // Node enforces request timeouts only from this event on.
+  app.server.emit('listening');
+  return app.server;
+}
+
+export async function serveHttp(host: Host, app: FastifyInstance, address: string): Promise<Listener> {
+  return host.network.listen(address, (connection) => connection.destroy(), { http: await httpServerOf(app) });
+}

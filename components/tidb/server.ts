@@ -1,0 +1,77 @@
+/**
+ * TiDB: the SQL server. It stores nothing, so any number can run, and any can be killed.
+ *
+ * `mysql/` speaks the protocol, `sql-server.ts` holds what the sessions share, and everything durable is reached
+ * through `lib/kv-client`. This file connects the three, and starts and stops them in order.
+ */
+import type { Host, TlsCredentials } from '../lib/host/host.ts';
+import type { RunningServer } from '../lib/host/node/daemon.ts';
+import { sleep } from '../lib/host/time.ts';
+import { ClusterAdmin } from '../lib/kv-client/cluster-admin.ts';
+import { KvClient } from '../lib/kv-client/kv-client.ts';
+import { PdClient } from '../lib/kv-client/pd-client.ts';
+import { createCoordination } from '../lib/kv-client/pd-coordination.ts';
+import type { TidbConfig } from './config.ts';
+import { GcWorker } from './gc-worker.ts';
+import { serveMysql } from './mysql/connection.ts';
+import { createSqlServer, type SqlServer } from './sql-server.ts';
+
+const FIRST_REGION_POLL_MS = 50;
+
+export interface TidbServer extends RunningServer {
+  readonly sql: SqlServer;
+  readonly kv: KvClient;
+}
+
+export async function startTidb(host: Host, config: TidbConfig, tls?: () => TlsCredentials): Promise<TidbServer> {
+  const pd = new PdClient(host, config.pdAddresses);
+  await awaitFirstRegion(host, pd);
+  const kv = new KvClient(host, pd, config.limits);
+  const coordination = createCoordination(host, pd);
+  const sql = await createSqlServer({
+    host,
+    kv,
+    coordination,
+    admin: new ClusterAdmin(kv.cluster),
+    config: config.sql,
+  });
+  const globalVariable = (name: string): Promise<string> => sql.globalVariable(name);
+  const gc = new GcWorker({ host, kv, coordination, address: config.sql.address, globalVariable });
+  await gc.hold();
+  const listener = await host.network.listen(
+    config.listenAddress,
+    (connection) => serveMysql({ host, connection, backend: sql.backend, tls }),
+    { public: true },
+  );
+  host.log.info({ address: config.listenAddress, cluster: pd.clusterId }, 'TiDB is serving');
+
+  const halt = async (): Promise<void> => {
+    listener.close();
+    gc.close();
+    await sql.stop();
+    await kv.close();
+    pd.close();
+  };
+  return {
+    sql,
+    kv,
+    halt,
+    async stop() {
+      await sleep(host.clock, config.gracefulWaitMs);
+      listener.close();
+      await sql.drain();
+      await halt();
+    },
+  };
+}
+
+async function awaitFirstRegion(host: Host, pd: PdClient): Promise<void> {
+  for (
+    let polls = 1;
+    (await pd.insist('scanRegions', { range: { start: '', end: '' }, limit: 1 })).length === 0;
+    polls++
+  ) {
+    if (polls % 200 === 0) host.log.warn({}, 'waiting for a TiKV store');
+    await sleep(host.clock, FIRST_REGION_POLL_MS);
+  }
+}
