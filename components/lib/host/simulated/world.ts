@@ -10,6 +10,8 @@ export class World implements Surroundings {
   readonly network: SimulatedNetwork;
   /** Takes the machines' log lines. */
   onLog: ((line: string) => void) | undefined;
+  /** Takes those at the level `error` too. */
+  onError: ((line: string) => void) | undefined;
   readonly #machines = new Map<string, Machine>();
 
   constructor(seed: number) {
@@ -37,8 +39,10 @@ export class World implements Surroundings {
   }
 
   log(machine: string, level: string, message: string, fields: object): void {
-    if (!this.onLog) return;
+    if (!this.onLog && level !== 'error') return;
     const details = JSON.stringify(fields, (_key, value) => (typeof value === 'bigint' ? String(value) : value));
-    this.onLog(`${this.scheduler.nowMs.toFixed(1)} ${machine} ${level} ${message} ${details}`);
+    const line = `${this.scheduler.nowMs.toFixed(1)} ${machine} ${level} ${message} ${details}`;
+    this.onLog?.(line);
+    if (level === 'error') this.onError?.(line);
   }
 }

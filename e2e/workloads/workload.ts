@@ -1,0 +1,57 @@
+/** Workloads that check themselves. The same ones run in the simulation and against real processes. */
+import type { Clock } from '../../components/lib/host/host.ts';
+import type { SeededRandom } from '../../components/lib/host/simulated/seeded-random.ts';
+import { KvError } from '../../components/lib/kv-client/errors.ts';
+import type { KvStore, ReadOptions, TransactionOptions } from '../../components/lib/kv-client/kv.ts';
+
+/** A broken promise of the database. */
+export class Anomaly extends Error {
+  override readonly name = 'Anomaly';
+}
+
+export function check(condition: unknown, describe: () => string): asserts condition {
+  if (!condition) throw new Anomaly(describe());
+}
+
+export interface SqlConnection {
+  /** Rows as text. A failure has MySQL's `errno`, unless the connection was lost. */
+  query(sql: string): Promise<string[][]>;
+  close(): Promise<void>;
+}
+
+/** One worker's way into the cluster. */
+export interface Client {
+  readonly kv: KvStore;
+  readonly clock: Clock;
+  readonly random: SeededRandom;
+  /** On a clock that all clients share, and that never gives the same time twice. */
+  now(): number;
+  connect(): Promise<SqlConnection>;
+}
+
+export interface Workload {
+  readonly name: string;
+  /** Runs before any fault. */
+  prepare?(client: Client): Promise<void>;
+  /** One operation. It throws only an `Anomaly`, or an error that no fault excuses; its client may die in it. */
+  step(client: Client): Promise<void>;
+  /** Runs once the faults have ended, and must then succeed. Returns the number of acknowledged operations. */
+  verify(client: Client): Promise<number>;
+}
+
+/** `unknown` until an answer says otherwise. */
+export type Outcome = 'ok' | 'failed' | 'unknown';
+
+export function outcomeOf(error: unknown): Outcome {
+  if (!(error instanceof KvError)) throw error;
+  return error.failure.kind === 'undetermined' ? 'unknown' : 'failed';
+}
+
+export function anyProtocol(random: SeededRandom): TransactionOptions {
+  const mode = random.pick(['optimistic', 'pessimistic'] as const);
+  return { mode, asyncCommit: random.chance(0.6), onePhaseCommit: random.chance(0.6) };
+}
+
+export function anyReplica(random: SeededRandom): ReadOptions {
+  return { replicaRead: random.pick(['leader', 'leader', 'follower', 'leader-and-follower'] as const) };
+}
