@@ -43,8 +43,11 @@ export class Members {
   join(member: PdMember): Promise<void> {
     const { metadata } = this.#ledger;
     return this.#ledger.update(() => {
-      if (metadata.get(REMOVED + member.id))
-        throw new PdProblem('gone', `the member ${member.name} has been removed from the cluster`);
+      if (metadata.get(REMOVED + member.id)) {
+        // Until the Raft group has let it go, its vote may be needed for just that.
+        const problem = peerOn(this.#replica.region, member.id) ? 'conflict' : 'gone';
+        throw new PdProblem(problem, `the member ${member.name} has been removed from the cluster`);
+      }
       if (listMembers(metadata).some(({ id, name }) => name === member.name && id !== member.id)) {
         throw new PdProblem(
           'conflict',
@@ -55,21 +58,25 @@ export class Members {
     });
   }
 
+  /** Once this succeeds, the member's process is not needed. A leader first hands over, and then refuses as a follower. */
   async remove({ id, name }: PdMember): Promise<void> {
-    const { node } = this.#replica;
-    await this.#ledger.update(() => {
-      const { region } = this.#replica;
-      const peers = region.peers.filter((peer) => peer.id !== id && findMember(this.#ledger.metadata, peer.id));
-      if (!keepsQuorum(node, { ...region, peers }, this.#liveness)) {
+    const replica = this.#replica;
+    const ledger = this.#ledger;
+    const checkQuorum = (): void => {
+      const peers = replica.region.peers.filter((peer) => peer.id !== id && findMember(ledger.metadata, peer.id));
+      if (!keepsQuorum(replica.node, { ...replica.region, peers }, this.#liveness)) {
         throw new PdProblem('invalid', `removing ${name} would leave PD without a working quorum`);
       }
+    };
+    checkQuorum();
+    if (id === replica.peerId) await this.handOver();
+    await ledger.update(() => {
+      checkQuorum();
       return { [MEMBERS + id]: undefined, [REMOVED + id]: true };
     });
-    await waitUntil(
-      this.#host.clock,
-      CHANGE_TIMEOUT_MS,
-      () => !peerOn(this.#replica.region, id) || !this.#ledger.isCurrent,
-    );
+    if (!(await waitUntil(this.#host.clock, CHANGE_TIMEOUT_MS, () => !peerOn(replica.region, id)))) {
+      throw new PdProblem('failed', `${name} is being removed, but still has a vote: keep it running for now`);
+    }
   }
 
   /** To `successor`, or else to whichever member can take over. */

@@ -104,7 +104,7 @@ export class Reign {
   isStale({ regionId, peerId, confVer }: ReplicaClaim): boolean {
     if (this.ledger.metadata.get(MERGED + regionId)) return true;
     const region = this.regions.get(regionId)?.region;
-    return region !== undefined && region.epoch.confVer > confVer && !region.peers.some(({ id }) => id === peerId);
+    return region !== undefined && region.epoch.confVer >= confVer && !region.peers.some(({ id }) => id === peerId);
   }
 
   end(): void {

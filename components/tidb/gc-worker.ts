@@ -57,7 +57,9 @@ export class GcWorker {
     if (last && physicalMs(now) - Number(last.value) < (await this.#duration('tidb_gc_run_interval'))) return;
     if (!(await coordination.put(LAST_ROUND_KEY, String(physicalMs(now)), { ifRevision: last?.revision ?? 0 }))) return;
     const oldestKeptMs = Math.max(physicalMs(now) - (await this.#duration('tidb_gc_life_time')), 1);
-    await this.#collect(await kv.cluster.pd.call('advanceSafePoint', composeTimestamp(oldestKeptMs)));
+    const safePoint = await kv.cluster.pd.call('advanceSafePoint', composeTimestamp(oldestKeptMs));
+    // A round that is slower than the interval must not have the next one collect what it reads.
+    await this.#collect(safePoint).finally(kv.pin(safePoint));
   }
 
   async #collect(safePoint: Timestamp): Promise<void> {

@@ -106,6 +106,18 @@ export class SimulatedCluster {
     this.crash(name);
   }
 
+  /** Logs the state of every replica, to explain a failure. */
+  dump(): void {
+    const raftstores = [...this.members.map(({ member }) => member), ...this.stores.map(({ storage }) => storage)];
+    for (const { raftstore } of raftstores) {
+      for (const { region, peerId, node, installing, isHibernating } of raftstore.replicas.all()) {
+        const { applied, commit, lastIndex } = node.log;
+        const state = { peerId, term: node.term, leader: node.leaderId, applied, commit, lastIndex, isHibernating };
+        this.world.log(`store ${raftstore.storeId}`, 'info', `Region ${region.id}`, { ...state, installing, region });
+      }
+    }
+  }
+
   /** Waits, in virtual time, until `objection` has none. */
   async settle(objection: () => string | false | undefined, limitMs = 120_000): Promise<void> {
     const { scheduler } = this.world;

@@ -42,8 +42,12 @@ export async function simulate(seed: number, options: SimulationOptions = {}): P
   world.log('simulation', 'info', 'begins', scenario);
   const stopWatching = watchRaftSafety();
   process.on('unhandledRejection', fail);
+  const cluster = new SimulatedCluster(world, scenario);
   try {
-    return await world.scheduler.run(new Simulation(world, scenario).run(), 600_000);
+    return await world.scheduler.run(new Simulation(cluster, scenario).run(), 600_000);
+  } catch (error) {
+    cluster.dump();
+    throw error;
   } finally {
     process.off('unhandledRejection', fail);
     stopWatching();
@@ -60,10 +64,10 @@ class Simulation {
   #isWorking = false;
   #moments = 0;
 
-  constructor(world: World, scenario: Scenario) {
-    this.#world = world;
+  constructor(cluster: SimulatedCluster, scenario: Scenario) {
+    this.#world = cluster.world;
     this.#scenario = scenario;
-    this.#cluster = new SimulatedCluster(world, scenario);
+    this.#cluster = cluster;
   }
 
   async run(): Promise<SimulationReport> {

@@ -29,10 +29,12 @@ export class ListAppend implements Workload {
   }
 
   async verify(client: Client): Promise<number> {
+    const reader = await client.kv.begin({ mode: 'optimistic' });
     const final = new Map<string, number[]>();
-    for await (const page of client.kv.snapshot(await client.kv.timestamp()).scan(prefixRange(LIST_PREFIX))) {
+    for await (const page of reader.scan(prefixRange(LIST_PREFIX))) {
       for (const [key, value] of page) final.set(key, parse(value));
     }
+    await reader.rollback();
     checkSnapshotIsolation(this.#history, final);
     return this.#history.filter(({ outcome }) => outcome === 'ok').length;
   }

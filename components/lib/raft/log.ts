@@ -13,6 +13,11 @@ export class RaftLog {
   #synced: number;
   #commit: number;
   #applied: number;
+  /** No later entry changes the membership. */
+  #lastMembership: number;
+  /** The commit index as it was last asked to be synced, and as it is known to be. */
+  #writtenCommit: number;
+  #syncedCommit: number;
 
   constructor(storage: LogStorage, state: RecoveredState) {
     this.#storage = storage;
@@ -22,6 +27,9 @@ export class RaftLog {
     this.#synced = state.last.index;
     this.#commit = Math.max(state.hardState.commit, state.applied);
     this.#applied = state.applied;
+    this.#lastMembership = state.last.index;
+    this.#writtenCommit = this.#commit;
+    this.#syncedCommit = this.#commit;
     invariant(this.#commit <= state.last.index, 'the recovered log ends before its commit index');
   }
 
@@ -32,6 +40,10 @@ export class RaftLog {
   get last(): LogPosition {
     const { index, term } = this.#tail.at(-1) ?? this.#base;
     return { index, term };
+  }
+
+  get committed(): LogPosition {
+    return { index: this.#commit, term: this.termAt(this.#commit) ?? 0 };
   }
 
   get lastIndex(): number {
@@ -96,6 +108,7 @@ export class RaftLog {
       }
       invariant(entry.index === this.lastIndex + 1, 'an append leaves a gap in the log');
       this.#tail.push(entry);
+      if (entry.kind === 'membership') this.#lastMembership = entry.index;
     }
   }
 
@@ -110,15 +123,29 @@ export class RaftLog {
     return entries;
   }
 
+  /** Whether the commit index must be synced now, for a membership change to be applied. */
+  takeUnwrittenCommit(): boolean {
+    const isDue = this.#commit > this.#writtenCommit && this.#lastMembership > this.#writtenCommit;
+    this.#writtenCommit = this.#commit;
+    return isDue;
+  }
+
   /** `position` may have been replaced while it was being synced; then it proves nothing. */
-  onSynced(position: LogPosition): void {
+  onSynced(position: LogPosition, commit: number): void {
+    this.#syncedCommit = Math.max(this.#syncedCommit, commit);
     if (position.index > this.#synced && this.contains(position)) this.#synced = position.index;
     this.#releaseTail();
   }
 
-  /** Committed entries that have been written. Applying them in a later write keeps the log ahead of the data. */
+  /**
+   * Committed entries that have been written. Applying them in a later write keeps the log ahead of the data.
+   *
+   * A membership change also waits until its commit is synced. Others act on it for good, and a node that forgot it
+   * in a crash could go on waiting for the vote of a member that is gone.
+   */
   unapplied(maxBytes: number): Entry[] {
-    return this.slice(this.#applied + 1, Math.min(this.#commit, this.#written), maxBytes);
+    const commit = this.#lastMembership > this.#syncedCommit ? this.#syncedCommit : this.#commit;
+    return this.slice(this.#applied + 1, Math.min(commit, this.#written), maxBytes);
   }
 
   onApplied(index: number): void {
@@ -142,6 +169,7 @@ export class RaftLog {
     this.#synced = Math.min(this.#synced, this.#commit);
     this.#commit = position.index;
     this.#applied = position.index;
+    this.#lastMembership = 0;
   }
 
   #entry(index: number): Entry {
@@ -153,6 +181,7 @@ export class RaftLog {
     if (index <= this.#base.index) this.#base = { index: index - 1, term: this.termAt(index - 1) ?? 0 };
     this.#tail.length = index - 1 - this.#base.index;
     this.#written = Math.min(this.#written, index - 1);
+    this.#lastMembership = Math.min(this.#lastMembership, index - 1);
     this.#synced = Math.min(this.#synced, index - 1);
   }
 

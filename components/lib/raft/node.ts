@@ -154,8 +154,10 @@ export class RaftNode {
   takeReady(): Ready {
     const snapshotsWanted = this.leadership?.flush() ?? [];
     const entries = this.log.takeUnwritten();
-    const mustSync = this.#mustSync || entries.length > 0 || this.#messagesAfterSync.length > 0;
-    const sync = mustSync ? { term: this.#term, last: this.log.last, messages: this.#messagesAfterSync } : undefined;
+    const { commit } = this.log;
+    const messages = this.#messagesAfterSync;
+    const mustSync = this.log.takeUnwrittenCommit() || this.#mustSync || entries.length > 0 || messages.length > 0;
+    const sync = mustSync ? { term: this.#term, last: this.log.last, commit, messages } : undefined;
     const ready = { hardState: this.hardState, entries, messages: this.#messages, sync, snapshotsWanted };
     this.#mustSync = false;
     this.#messages = [];
@@ -165,7 +167,7 @@ export class RaftNode {
 
   onSynced(request: SyncRequest): void {
     this.#syncedTerm = Math.max(this.#syncedTerm, request.term);
-    this.log.onSynced(request.last);
+    this.log.onSynced(request.last, request.commit);
     this.leadership?.advanceCommit();
   }
 
@@ -176,9 +178,7 @@ export class RaftNode {
         this.#onVoteRequest(message);
         break;
       case 'pre-vote-reply':
-        if (message.granted && this.#role.kind === 'pre-candidate' && message.term === this.#term + 1) {
-          this.#countVote(message.from);
-        }
+        this.#onPreVoteReply(message);
         break;
       case 'vote-reply':
         if (message.granted && this.#role.kind === 'candidate') this.#countVote(message.from);
@@ -230,7 +230,8 @@ export class RaftNode {
     const isFree = message.term > this.#term || this.#vote === message.from || (this.#vote === 0 && !this.#leaderId);
     const granted = isFree && this.log.isCoveredBy(message.last);
     if (message.kind === 'pre-vote') {
-      this.#send(message.from, { kind: 'pre-vote-reply', granted }, granted ? message.term : this.#term);
+      const reply = { kind: 'pre-vote-reply', granted, committed: this.log.committed } as const;
+      this.#send(message.from, reply, granted ? message.term : this.#term);
       return;
     }
     if (granted) {
@@ -238,6 +239,13 @@ export class RaftNode {
       this.#silentTicks = 0;
     }
     this.#send(message.from, { kind: 'vote-reply', granted });
+  }
+
+  #onPreVoteReply({ from, term, granted, committed }: MessageOf<'pre-vote-reply'>): void {
+    if (this.#role.kind !== 'pre-candidate') return;
+    if (this.log.contains(committed)) this.log.commitTo(committed.index);
+    if (!this.#mayCampaign()) this.#follow(this.#term, undefined);
+    else if (granted && term === this.#term + 1) this.#countVote(from);
   }
 
   #onAppend({ from, previous, entries, commit }: MessageOf<'append'>): void {

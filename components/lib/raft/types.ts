@@ -32,7 +32,9 @@ export type Body =
   | { readonly kind: 'pre-vote'; readonly last: LogPosition }
   /** `transfer` says that the leader itself asked for this election. */
   | { readonly kind: 'vote'; readonly last: LogPosition; readonly transfer: boolean }
-  | { readonly kind: 'pre-vote-reply' | 'vote-reply'; readonly granted: boolean }
+  /** A removed member no longer leads, so `committed` may be the only way for the others to learn of its removal. */
+  | { readonly kind: 'pre-vote-reply'; readonly granted: boolean; readonly committed: LogPosition }
+  | { readonly kind: 'vote-reply'; readonly granted: boolean }
   | {
       readonly kind: 'append';
       readonly previous: LogPosition;
@@ -94,5 +96,6 @@ export interface Ready {
 export interface SyncRequest {
   readonly term: number;
   readonly last: LogPosition;
+  readonly commit: number;
   readonly messages: readonly Message[];
 }

@@ -39,10 +39,9 @@ export class Inbox {
     const replica = this.#replicaFor(envelope, fromStoreId);
     if (!replica) return;
     const { region } = replica;
-    // The epoch of a replica that awaits its snapshot is that of its first message, at which it was a member.
     if (
-      replica.isInitialized &&
-      epoch.confVer < region.epoch.confVer &&
+      replica.isVoter &&
+      epoch.confVer <= region.epoch.confVer &&
       !region.peers.some(({ id }) => id === message.from)
     ) {
       this.#context.transport.notify(fromStoreId, 'peerRemoved', { regionId, peerId: message.from });

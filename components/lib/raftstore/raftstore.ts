@@ -244,7 +244,7 @@ export class Raftstore {
       if (isLeader) child.node.campaign();
       this.#inbox.onBorn(child);
     }
-    for (const { id: peerId, storeId } of isLeader ? before.peers : []) {
+    for (const { id: peerId, storeId } of replica.isVoter ? before.peers : []) {
       if (!peerOn(change.region, storeId))
         this.#context.transport.notify(storeId, 'peerRemoved', { regionId: before.id, peerId });
     }

@@ -76,7 +76,7 @@ export class ReplicaSet {
   }
 
   /** Carries out what an applied command means for the store. Returns the replicas that it creates. */
-  applyChange(replica: Replica, before: Region, { region, born = [], absorbed }: Change): Replica[] {
+  applyChange(replica: Replica, before: Region, { born = [], absorbed }: Change): Replica[] {
     if (absorbed) this.#absorb(replica, absorbed);
     this.reindex(replica, before);
     if (born.length > 0) {
@@ -88,7 +88,6 @@ export class ReplicaSet {
         measured: false,
       };
     }
-    if (!peerOn(region, this.#storeId)) this.destroy(replica);
     return born.flatMap((child) => this.#createChild(child, replica.size) ?? []);
   }
 

@@ -7,6 +7,7 @@ import {
   type RegionError,
   regionRefusal,
   type StoreId,
+  votersOf,
 } from '../protocol/region.ts';
 import { RaftNode } from '../raft/node.ts';
 import type { Entry, Membership, Message, SyncRequest } from '../raft/types.ts';
@@ -112,6 +113,15 @@ export class Replica {
     return this.#record.installing;
   }
 
+  get isVoter(): boolean {
+    return this.region.peers.some(({ id, role }) => id === this.peerId && role === 'voter');
+  }
+
+  /** It applies nothing more, but answers until a member confirms the removal: till then they may need it to vote. */
+  get hasLeft(): boolean {
+    return this.isInitialized && !this.region.peers.some(({ id }) => id === this.peerId);
+  }
+
   get isLeader(): boolean {
     return this.node.leadership !== undefined;
   }
@@ -214,6 +224,7 @@ export class Replica {
   tick(): void {
     const { config, liveness, host } = this.#context;
     if (!this.installing) this.node.tick();
+    if (this.hasLeft && this.#idleTicks % config.electionTicks === 0) this.#askForRelease();
     if (this.isLeader) {
       this.ledAtMs = host.clock.monotonicMs();
       this.log.replicated = replicatedIndex(this.node);
@@ -238,10 +249,10 @@ export class Replica {
     for (const peer of this.region.peers) {
       if (ready.snapshotsWanted.includes(peer.id)) this.#context.sendSnapshot(this, peer);
     }
-    const entries = this.installing ? [] : this.node.log.unapplied(APPLY_BYTES_PER_TURN);
+    const entries = this.installing || this.hasLeft ? [] : this.node.log.unapplied(APPLY_BYTES_PER_TURN);
     for (const entry of entries) {
       this.#apply(entry);
-      if (this.#destroyed) return undefined;
+      if (entry.kind === 'membership' && this.hasLeft) break;
     }
     if (ready.sync || entries.length > 0) this.saveProgress();
     if (entries.length > 0 && this.node.log.applied < this.node.log.commit) this.#context.activate(this);
@@ -257,7 +268,7 @@ export class Replica {
     if (this.#destroyed) return;
     this.node.onSynced(request);
     for (const message of request.messages) this.#send(message);
-    if (this.isLeader) this.#context.activate(this);
+    if (this.isLeader || this.node.log.applied < this.node.log.commit) this.#context.activate(this);
   }
 
   /** Offers Raft a snapshot that has arrived whole. If it is needed, the caller must now install its data. */
@@ -372,6 +383,11 @@ export class Replica {
     } else {
       transport.send(storeId, { regionId, epoch, message });
     }
+  }
+
+  /** Raft ignores this message; a member that has applied the removal answers it with `peerRemoved`. */
+  #askForRelease(): void {
+    for (const { id } of votersOf(this.region)) this.#send({ kind: 'stale-term', from: this.peerId, to: id, term: 0 });
   }
 
   #save(record: ReplicaRecord): void {

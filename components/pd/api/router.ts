@@ -1,7 +1,8 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest, HTTPMethods } from 'fastify';
 import type { z } from 'zod';
 import { messageOf, StartupError } from '../../lib/host/failure.ts';
-import type { Host } from '../../lib/host/host.ts';
+import type { Clock, Host } from '../../lib/host/host.ts';
+import { sleep } from '../../lib/host/time.ts';
 import { RpcClient } from '../../lib/rpc/client.ts';
 import { Refusal, RpcError } from '../../lib/rpc/rpc.ts';
 import type { RpcServer } from '../../lib/rpc/server.ts';
@@ -11,6 +12,8 @@ import type { Reign } from '../reign.ts';
 
 export const API_PREFIX = '/pd/api/v1';
 const FORWARD_TIMEOUT_MS = 10_000;
+const RETRIES = 5;
+const RETRY_PAUSE_MS = 100;
 const FORWARDED_HEADER = 'pd-forwarded';
 const STATUS_CODES: Readonly<Record<PdProblem['problem'], number>> = {
   invalid: 400,
@@ -42,11 +45,13 @@ export type Handler = (call: Call) => unknown;
 /** Registers routes that only the leader can answer. A follower passes such a request on, and relays the answer. */
 export class ApiRouter {
   readonly #app: FastifyInstance;
+  readonly #clock: Clock;
   readonly #member: Member;
   readonly #leader: RpcClient<ForwardingService>;
 
   constructor(host: Host, app: FastifyInstance, member: Member, rpc: RpcServer) {
     this.#app = app;
+    this.#clock = host.clock;
     this.#member = member;
     this.#leader = new RpcClient(host, () => member.clusterId);
     // Upstream reads every body as JSON, and `curl -d` calls its body a form.
@@ -77,13 +82,22 @@ export class ApiRouter {
     this.#app.route({
       method,
       url,
-      handler: async (request, reply) => send(reply, await this.#answer(request, handler)),
+      handler: async (request, reply) => send(reply, await this.#answerPatiently(request, handler)),
     });
   }
 
   /** For what any member can answer by itself. `url` is the whole path. */
   local(url: string, handler: () => unknown): void {
     this.#app.get(url, async (_request, reply) => send(reply, await settle(handler)));
+  }
+
+  /** Waits out a handover of the leadership. */
+  async #answerPatiently(request: FastifyRequest, handler: Handler): Promise<Answer> {
+    for (let retries = request.headers[FORWARDED_HEADER] ? 0 : RETRIES; ; retries--) {
+      const answer = await this.#answer(request, handler);
+      if (answer.status !== 503 || retries === 0) return answer;
+      await sleep(this.#clock, RETRY_PAUSE_MS);
+    }
   }
 
   async #answer(request: FastifyRequest, handler: Handler): Promise<Answer> {

@@ -1,7 +1,15 @@
 /** A move (upstream's "operator") is a plan for one Region. Its progress is read from the Region's reports. */
 import { type Bytes, containsRange } from '../../lib/codec/bytes.ts';
 import type { Order, Step } from '../../lib/protocol/pd-service.ts';
-import { areColocated, type Peer, peerOn, type RegionId, type StoreId, votersOf } from '../../lib/protocol/region.ts';
+import {
+  areAdjacent,
+  areColocated,
+  type Peer,
+  peerOn,
+  type RegionId,
+  type StoreId,
+  votersOf,
+} from '../../lib/protocol/region.ts';
 import type { KnownRegion, RegionMap } from '../cluster/region-map.ts';
 
 export type MoveStep =
@@ -86,7 +94,7 @@ function mergeProgress(
   if (target && containsRange(target.region, planned.region)) return 'done';
   if (!target || source?.region.epoch.version !== planned.region.epoch.version) return 'void';
   if (target.region.merge) return 'waiting';
-  return areColocated(source.region, target.region)
+  return areAdjacent(source.region, target.region) && areColocated(source.region, target.region)
     ? orderFor(target, { kind: 'absorb', source: source.region })
     : 'void';
 }
