@@ -104,7 +104,7 @@ export interface Transaction extends Reader {
   readonly startTs: Timestamp;
   readonly mode: 'optimistic' | 'pessimistic';
   /** Another snapshot under this transaction's writes: for locking reads and READ COMMITTED. */
-  over(snapshot: Snapshot): Reader;
+  over(snapshot: Reader): Reader;
   /** This transaction's writes in `range`, ascending, as they stand now. */
   pendingWrites(range: KeyRange): PendingWrite[];
   hasPendingWrites(range: KeyRange): boolean;

@@ -11,7 +11,6 @@ import type {
   PendingWrite,
   Reader,
   Savepoint,
-  Snapshot,
   Transaction,
   TransactionOptions,
 } from './kv.ts';
@@ -55,7 +54,7 @@ export class ClusterTransaction extends OverlayReader implements Transaction {
     this.#locks = new PessimisticLocks(cluster, startTs, this.#keeper);
   }
 
-  over(snapshot: Snapshot): Reader {
+  over(snapshot: Reader): Reader {
     return new OverlayReader(this.#buffer, snapshot);
   }
 

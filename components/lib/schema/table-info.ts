@@ -12,6 +12,15 @@ import type { CollationName, FieldType } from '../types/field-type.ts';
  */
 export type SchemaState = 'delete-only' | 'write-only' | 'public';
 
+/** An expression over a row, as it was written. */
+export interface Formula {
+  readonly text: Bytes;
+  /** The `sql_mode` that it was written under. */
+  readonly sqlMode: string;
+  /** The columns that it names. */
+  readonly columns: readonly { readonly name: string; readonly id: number }[];
+}
+
 export type ColumnDefault =
   /** `packed` is from `packDatum`. */
   | { readonly kind: 'value'; readonly packed: Bytes }
@@ -29,7 +38,18 @@ export interface ColumnInfo {
   /** The packed value of this column in rows that were written before it existed. */
   readonly missing?: Bytes;
   readonly autoIncrement?: boolean;
+  /** AUTO_RANDOM: how many high bits of a generated value are random. It comes with `autoIncrement`. */
+  readonly shardBits?: number;
   readonly onUpdateNow?: boolean;
+  /** The value is kept in the row whether or not the column was declared STORED. */
+  readonly generated?: { readonly expression: Formula; readonly stored: boolean };
+  /** A generated column that exists only to be indexed. */
+  readonly hidden?: boolean;
+  /**
+   * While a column changes type, two columns hold it, and writers derive the one that is not public from the other.
+   * Unless the copy is `exact`, a value that does not fit is cut rather than refused.
+   */
+  readonly copyOf?: { readonly columnId: number; readonly exact: boolean };
   readonly comment?: string;
 }
 
@@ -57,6 +77,7 @@ export interface IndexInfo {
 export type ReferenceAction = 'restrict' | 'no action' | 'cascade' | 'set null';
 
 export interface ForeignKeyInfo {
+  readonly id: number;
   readonly name: string;
   readonly columnIds: readonly number[];
   /** By name, because the parent may not exist while `foreign_key_checks` is off. */
@@ -64,6 +85,38 @@ export interface ForeignKeyInfo {
   readonly onDelete?: ReferenceAction;
   readonly onUpdate?: ReferenceAction;
   readonly state: SchemaState;
+}
+
+export interface CheckInfo {
+  readonly id: number;
+  readonly name: string;
+  readonly expression: Formula;
+  readonly enforced: boolean;
+  readonly state: SchemaState;
+}
+
+/** Values are packed by `packDatum`. */
+export interface PartitionInfo {
+  /** Its keys are under this ID rather than the table's. */
+  readonly id: number;
+  readonly name: string;
+  /** `null` is MAXVALUE. */
+  readonly lessThan?: readonly (Bytes | null)[];
+  readonly in?: readonly (readonly Bytes[])[];
+}
+
+export interface PartitioningInfo {
+  readonly method: 'range' | 'list' | 'hash' | 'key';
+  /** Without one, the columns' own values decide. */
+  readonly expression?: Formula;
+  readonly columnIds: readonly number[];
+  readonly partitions: readonly PartitionInfo[];
+}
+
+/** A client connection, anywhere in the cluster. */
+export interface SessionId {
+  readonly serverId: number;
+  readonly connectionId: number;
 }
 
 export interface TableInfo {
@@ -76,6 +129,13 @@ export interface TableInfo {
   readonly columns: readonly ColumnInfo[];
   readonly indexes: readonly IndexInfo[];
   readonly foreignKeys: readonly ForeignKeyInfo[];
+  readonly checks: readonly CheckInfo[];
+  readonly partitioning?: PartitioningInfo;
+  /** A temporary table: only this session sees it, and it ends with the session. */
+  readonly session?: SessionId;
+  /** A schema change is copying the table, and writers wait. */
+  readonly frozen?: boolean;
+  readonly lastConstraintId: number;
   readonly lastColumnId: number;
   readonly lastIndexId: number;
   readonly collation: CollationName;

@@ -22,7 +22,11 @@ export function findAccount(editor: AccountEditor, reference: AccountReference):
   return findAccountByName(editor.catalog.schema, nameOf(editor, reference));
 }
 
-export function requireAccount(editor: AccountEditor, reference: AccountReference, missing: (name: AccountName) => SqlError): AccountInfo {
+export function requireAccount(
+  editor: AccountEditor,
+  reference: AccountReference,
+  missing: (name: AccountName) => SqlError,
+): AccountInfo {
   const account = findAccount(editor, reference);
   if (!account) throw missing(nameOf(editor, reference));
   return account;

@@ -29,7 +29,11 @@ export const illegalTableGrant = defineError(
   '42000',
   () => 'Illegal GRANT/REVOKE command; please consult the manual to see which privileges can be used',
 );
-export const illegalDatabaseGrant = defineError(1221, 'HY000', () => 'Incorrect usage of DB GRANT and GLOBAL PRIVILEGES');
+export const illegalDatabaseGrant = defineError(
+  1221,
+  'HY000',
+  () => 'Incorrect usage of DB GRANT and GLOBAL PRIVILEGES',
+);
 export const privilegeNeeded = defineError(
   1227,
   '42000',
@@ -46,7 +50,11 @@ export const accountOperationFailed = defineError(
   'HY000',
   (operation: string, account: AccountName) => `Operation ${operation} failed for ${quoted(account)}`,
 );
-export const grantToUnknownAccount = defineError(1410, '42000', () => 'You are not allowed to create a user with GRANT');
+export const grantToUnknownAccount = defineError(
+  1410,
+  '42000',
+  () => 'You are not allowed to create a user with GRANT',
+);
 export const missingDefiner = defineError(
   1449,
   'HY000',
@@ -55,11 +63,20 @@ export const missingDefiner = defineError(
 export const nameTooLong = defineError(
   1470,
   'HY000',
-  (name: string, kind: string, limit: number) => `String '${name}' is too long for ${kind} (should be no longer than ${limit})`,
+  (name: string, kind: string, limit: number) =>
+    `String '${name}' is too long for ${kind} (should be no longer than ${limit})`,
 );
 export const unknownPlugin = defineError(1524, 'HY000', (name: string) => `Plugin '${name}' is not loaded`);
-export const passwordTooLong = defineError(1819, 'HY000', (limit: number) => `A password may have at most ${limit} bytes`);
-export const malformedPasswordHash = defineError(1827, 'HY000', () => "The password hash doesn't have the expected format.");
+export const passwordTooLong = defineError(
+  1819,
+  'HY000',
+  (limit: number) => `A password may have at most ${limit} bytes`,
+);
+export const malformedPasswordHash = defineError(
+  1827,
+  'HY000',
+  () => "The password hash doesn't have the expected format.",
+);
 export const accountLocked = defineError(
   3118,
   'HY000',

@@ -65,7 +65,9 @@ export function changePrivileges(editor: AccountEditor, statement: Of<'grant' | 
     const account = requireAccount(editor, reference, isGrant ? errors.grantToUnknownAccount : errors.noSuchGrant);
     const held = account.grants.find((grant) => sameTarget(grant, target));
     if (!isGrant && !held && target.database !== undefined) throw errors.noSuchGrant(account);
-    const privileges = PRIVILEGES.filter((privilege) => (named.includes(privilege) ? isGrant : held?.privileges.includes(privilege)));
+    const privileges = PRIVILEGES.filter((privilege) =>
+      named.includes(privilege) ? isGrant : held?.privileges.includes(privilege),
+    );
     const others = account.grants.filter((grant) => grant !== held);
     editor.catalog.put({ ...account, grants: privileges.length > 0 ? [...others, { ...target, privileges }] : others });
   }
@@ -81,7 +83,9 @@ export function changeRoles(editor: AccountEditor, statement: Of<'grant-role' | 
       editor.catalog.put(withoutRoles(account, ids));
       continue;
     }
-    const looping = roles.find((role) => expandRoles(editor.catalog.schema, [role.id]).some(({ id }) => id === account.id));
+    const looping = roles.find((role) =>
+      expandRoles(editor.catalog.schema, [role.id]).some(({ id }) => id === account.id),
+    );
     if (looping) throw errors.roleCycle(account, looping);
     editor.catalog.put({ ...account, roles: [...new Set([...account.roles, ...ids])] });
   }

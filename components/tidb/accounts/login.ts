@@ -10,7 +10,13 @@ const LOOPBACK = new Set(['127.0.0.1', '::1']);
 /** `10.0.0.0/8` or `10.0.0.0/255.0.0.0`. */
 function isInSubnet(subnet: string, address: string): boolean {
   const [network, mask] = subnet.split('/');
-  const bits = isIPv4(mask) ? mask.split('.').map((byte) => Number(byte).toString(2)).join('').replaceAll('0', '').length : Number(mask);
+  const bits = isIPv4(mask)
+    ? mask
+        .split('.')
+        .map((byte) => Number(byte).toString(2))
+        .join('')
+        .replaceAll('0', '').length
+    : Number(mask);
   if (!isIPv4(network) || !/^\d/.test(mask) || !Number.isInteger(bits) || bits > 32) return false;
   const list = new BlockList();
   list.addSubnet(network, bits);

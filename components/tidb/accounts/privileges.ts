@@ -16,6 +16,7 @@ import type { AccountName } from '../parser/ast/account.ts';
 import { databaseAccessDenied, privilegeNeeded, tableAccessDenied } from './errors.ts';
 
 export const INFORMATION_SCHEMA = 'information_schema';
+export const MYSQL_SCHEMA = 'mysql';
 
 /** The account that a session runs as. */
 export interface Identity extends AccountName {
@@ -67,8 +68,11 @@ export class Privileges {
 
   require(privilege: Privilege, target: GrantTarget = {}): void {
     if (this.has(privilege, target)) return;
-    if (target.table !== undefined) throw tableAccessDenied(privilege.replace(' OPTION', ''), this.identity, target.table);
-    throw target.database === undefined ? privilegeNeeded(privilege) : databaseAccessDenied(this.identity, target.database);
+    if (target.table !== undefined)
+      throw tableAccessDenied(privilege.replace(' OPTION', ''), this.identity, target.table);
+    throw target.database === undefined
+      ? privilegeNeeded(privilege)
+      : databaseAccessDenied(this.identity, target.database);
   }
 
   requireOneOf(...privileges: Privilege[]): void {
@@ -78,8 +82,11 @@ export class Privileges {
   /** Whether the account holds any privilege on the table or, without one, on anything in the database. */
   canSee(database: string, table?: string): boolean {
     if (sameName(database, INFORMATION_SCHEMA)) return true;
-    const isAboutData = (privilege: Privilege) => privilege !== 'GRANT OPTION' && PRIVILEGE_LEVELS[privilege] !== 'global';
-    return this.grants.some((grant) => grant.privileges.some(isAboutData) && covers(grant, { database, table: table ?? grant.table }));
+    const isAboutData = (privilege: Privilege) =>
+      privilege !== 'GRANT OPTION' && PRIVILEGE_LEVELS[privilege] !== 'global';
+    return this.grants.some(
+      (grant) => grant.privileges.some(isAboutData) && covers(grant, { database, table: table ?? grant.table }),
+    );
   }
 
   requireVisible(database: string, table?: string): void {

@@ -5,7 +5,13 @@ import { DEFAULT_PLUGIN } from '../mysql/handshake.ts';
 import { hashPassword, isPasswordHash, MAX_PASSWORD_BYTES, type Plugin } from '../mysql/password.ts';
 import type { AccountName, AccountSpec, AccountStatement } from '../parser/ast/account.ts';
 import { type AccountEditor, findAccount, nameOf, requireAccount } from './account-editor.ts';
-import { accountOperationFailed, malformedPasswordHash, nameTooLong, passwordTooLong, unknownPlugin } from './errors.ts';
+import {
+  accountOperationFailed,
+  malformedPasswordHash,
+  nameTooLong,
+  passwordTooLong,
+  unknownPlugin,
+} from './errors.ts';
 
 type Of<Kind> = AccountStatement & { readonly kind: Kind };
 type Credentials = Pick<AccountInfo, 'plugin' | 'authenticationString'>;
@@ -22,7 +28,8 @@ function checkedName({ user, host }: AccountName): AccountName {
 }
 
 function credentialsOf({ random }: AccountEditor, spec: AccountSpec, current: Credentials): Credentials {
-  if (spec.plugin === undefined && spec.password === undefined && spec.authenticationString === undefined) return current;
+  if (spec.plugin === undefined && spec.password === undefined && spec.authenticationString === undefined)
+    return current;
   const plugin = PLUGINS.find((name) => name === (spec.plugin?.toLowerCase() ?? current.plugin));
   if (!plugin) throw unknownPlugin(spec.plugin ?? '');
   const { password = '' } = spec;
@@ -32,7 +39,10 @@ function credentialsOf({ random }: AccountEditor, spec: AccountSpec, current: Cr
   return { plugin, authenticationString };
 }
 
-export function createAccounts(editor: AccountEditor, statement: Of<'create-user' | 'create-role' | 'alter-user'>): void {
+export function createAccounts(
+  editor: AccountEditor,
+  statement: Of<'create-user' | 'create-role' | 'alter-user'>,
+): void {
   const isRole = statement.kind === 'create-role';
   if (isRole) editor.privileges.requireOneOf('CREATE USER', 'CREATE ROLE');
   else editor.privileges.require('CREATE USER');
@@ -57,7 +67,10 @@ export function createAccounts(editor: AccountEditor, statement: Of<'create-user
 }
 
 /** Anyone may change their own password. */
-export function alterAccounts(editor: AccountEditor, statement: Of<'create-user' | 'create-role' | 'alter-user'>): void {
+export function alterAccounts(
+  editor: AccountEditor,
+  statement: Of<'create-user' | 'create-role' | 'alter-user'>,
+): void {
   for (const spec of statement.specs) {
     const account = findAccount(editor, spec.account);
     const isOwnPassword = account?.id === editor.privileges.identity.id && Object.keys(statement.options).length === 0;

@@ -2,8 +2,9 @@
 import type { Bytes } from '../../lib/codec/bytes.ts';
 import type { KvStore, Transaction } from '../../lib/kv-client/kv.ts';
 import type { ColumnInfo } from '../../lib/schema/table-info.ts';
+import type { Datum } from '../../lib/types/datum.ts';
 import { BIGINT } from '../../lib/types/type-constructors.ts';
-import { integerRange, isIntegerType } from '../../lib/types/type-traits.ts';
+import { integerRange, isIntegerType, isUnsigned } from '../../lib/types/type-traits.ts';
 import { TaskQueue } from '../background.ts';
 import { autoIncrementExhausted } from './errors.ts';
 import { AUTO_INCREMENTS, ROW_IDS, transact } from './meta-keys.ts';
@@ -111,7 +112,8 @@ export class AutoIds {
 
   autoIncrement(table: Table, column: ColumnInfo): IdAllocator {
     const { autoIdCache, autoIdEpoch } = table.info;
-    const limit = BigInt(integerRange(isIntegerType(column.type) ? column.type : BIGINT).max);
+    const widest = BigInt(integerRange(isIntegerType(column.type) ? column.type : BIGINT).max);
+    const limit = column.shardBits ? (1n << countingBits(column)) - 1n : widest;
     const signature = `${limit} ${autoIdCache} ${autoIdEpoch}`;
     let known = this.#autoIncrements.get(table.id);
     if (known?.signature !== signature) {
@@ -135,8 +137,18 @@ export class AutoIds {
   }
 }
 
-/** Makes `next` the lowest value that a batch reserved from now on can hold. */
-export async function raiseAutoIncrement(transaction: Transaction, tableId: number, next: bigint): Promise<void> {
-  const key = AUTO_INCREMENTS.key(tableId);
-  if (next - 1n > BigInt((await transaction.get(key)) ?? 0)) transaction.put(key, String(next - 1n));
+/** Makes `next` the first value of the next batch. No server may still hold a batch of this table. */
+export function setAutoIncrement(transaction: Transaction, tableId: number, next: bigint): void {
+  transaction.put(AUTO_INCREMENTS.key(tableId), String(max(next - 1n, 0n)));
+}
+
+/** The bits of an AUTO_RANDOM value that count up. The shard bits lie above them, and below the sign. */
+export function countingBits({ type, shardBits = 0 }: ColumnInfo): bigint {
+  return BigInt((isUnsigned(type) ? 64 : 63) - shardBits);
+}
+
+/** How far the counter must have come for the column to hold this value. */
+export function counterOf(column: ColumnInfo, value: Datum): bigint {
+  const whole = typeof value === 'bigint' ? value : BigInt(Math.ceil(Number(value)));
+  return column.shardBits ? BigInt.asUintN(Number(countingBits(column)), whole) : whole;
 }

@@ -4,6 +4,7 @@ import type { KvStore } from '../../lib/kv-client/kv.ts';
 import { DEFAULT_COLLATION } from '../../lib/types/collation.ts';
 import { hashPassword } from '../mysql/password.ts';
 import type { CatalogEditor } from './catalog-store.ts';
+import { PRIVILEGES } from './grant.ts';
 import { SERVER_COUNTER_KEY, transact } from './meta-keys.ts';
 
 /** Fills the catalog of a new cluster, and leaves any other alone. */
@@ -14,7 +15,17 @@ export function bootstrapCatalog(editor: CatalogEditor, rootPassword: string, ra
   }
   const plugin = 'mysql_native_password';
   const authenticationString = rootPassword === '' ? '' : hashPassword(plugin, fromText(rootPassword), random);
-  editor.put({ kind: 'account', id: editor.newId(), user: 'root', host: '%', plugin, authenticationString });
+  editor.put({
+    kind: 'account',
+    id: editor.newId(),
+    user: 'root',
+    host: '%',
+    plugin,
+    authenticationString,
+    grants: [{ privileges: PRIVILEGES }],
+    roles: [],
+    defaultRoles: [],
+  });
 }
 
 /** A number that no other start of a SQL server has had, and that grows with each. */

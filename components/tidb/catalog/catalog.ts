@@ -40,6 +40,8 @@ export class Catalog {
   #current = Schema.EMPTY;
   #announcedVersion = 0;
   #leaseEndMs = 0;
+  /** The same moment on this server's own clock, for reads that take no timestamp. */
+  #leaseEndMonotonicMs = 0;
   #renewal: Promise<void> | undefined;
   #oldestServerId: number | undefined;
 
@@ -58,6 +60,10 @@ export class Catalog {
   /** The oldest live server runs the cluster's background work. For a moment, two may both think so. */
   get isOwner(): boolean {
     return this.#oldestServerId === this.#membership.serverId;
+  }
+
+  get hasLease(): boolean {
+    return this.#host.clock.monotonicMs() < this.#leaseEndMonotonicMs;
   }
 
   async start(): Promise<void> {
@@ -144,6 +150,13 @@ export class Catalog {
     return result;
   }
 
+  /** As `edit`, and returns once the change is in force on every server. */
+  async editEverywhere<Result>(change: (editor: CatalogEditor) => Result | Promise<Result>): Promise<Result> {
+    const result = await this.edit(change);
+    await this.waitForServers(this.#current.version);
+    return result;
+  }
+
   /** Returns once no server can commit under a version older than `version`, which must be committed already. */
   async waitForServers(version: number): Promise<void> {
     let leasesEndMs: number | undefined;
@@ -162,10 +175,13 @@ export class Catalog {
 
   /** Being listed comes before reading, so a schema change either sees this server or is seen by it. */
   async #renew(): Promise<void> {
+    const startedMs = this.#host.clock.monotonicMs();
     const start = await this.#kv.timestamp();
     await this.#announce();
     await this.#reload();
-    if (!this.#stopped.aborted) this.#leaseEndMs = physicalMs(start) + LEASE_MS;
+    if (this.#stopped.aborted) return;
+    this.#leaseEndMs = physicalMs(start) + LEASE_MS;
+    this.#leaseEndMonotonicMs = startedMs + LEASE_MS - ASYNC_COMMIT_WINDOW_MS;
   }
 
   async #reload(): Promise<void> {

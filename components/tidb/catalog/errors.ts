@@ -25,5 +25,17 @@ export const schemaOutdated = defineError(
 export const schemaChanged = defineError(
   8028,
   'HY000',
-  (table: string) => `Information schema is changed: the definition of '${table}' changed during the transaction. [try again later]`,
+  (table: string) =>
+    `Information schema is changed: the definition of '${table}' changed during the transaction. [try again later]`,
+);
+export const unknownPartition = defineError(
+  1735,
+  'HY000',
+  (name: string, table: string) => `Unknown partition '${name}' in table '${table}'`,
+);
+export const partitionsOfPlainTable = defineError(1747, 'HY000', () => 'PARTITION () clause on non partitioned table');
+export const noSuchIndex = defineError(
+  1176,
+  '42000',
+  (name: string, table: string) => `Key '${name}' doesn't exist in table '${table}'`,
 );

@@ -7,8 +7,16 @@ const SCHEMA_VERSION = `${PREFIX}schema-version`;
 const WATCH_MS = 5000;
 const KILL_TTL_MS = 5000;
 
-export interface Member {
+/** What `information_schema.cluster_info` shows of a SQL server. */
+export interface ServerDescription {
   readonly serverId: number;
+  readonly address: string;
+  readonly statusAddress: string;
+  readonly version: string;
+  readonly startedAtMs: number;
+}
+
+export interface Member extends ServerDescription {
   /** It commits nothing under an older schema any more. */
   readonly schemaVersion: number;
 }
@@ -16,6 +24,8 @@ export interface Member {
 export interface KillRequest {
   readonly connectionId: number;
   readonly queryOnly: boolean;
+  /** Set when the requester may end only the connections of this account. */
+  readonly accountId?: number;
 }
 
 export interface ClusterState {
@@ -30,21 +40,24 @@ export interface ClusterState {
 export class Membership {
   readonly serverId: number;
   readonly #coordination: Coordination;
+  readonly #description: ServerDescription;
   readonly #key: string;
   #entry: { readonly schemaVersion: number; readonly revision: number } | undefined;
   #seenRevision: number | undefined;
 
-  constructor(coordination: Coordination, serverId: number) {
+  constructor(coordination: Coordination, description: ServerDescription) {
     this.#coordination = coordination;
-    this.serverId = serverId;
-    this.#key = SERVERS + serverId;
+    this.#description = description;
+    this.serverId = description.serverId;
+    this.#key = SERVERS + description.serverId;
   }
 
   /** Lists this server for `ttlMs` from now. Calls must not overlap. */
   async announce(schemaVersion: number, ttlMs: number): Promise<void> {
     const entry = this.#entry;
-    if (entry?.schemaVersion === schemaVersion && (await this.#coordination.keepAlive(this.#key, entry.revision))) return;
-    const member: Member = { serverId: this.serverId, schemaVersion };
+    if (entry?.schemaVersion === schemaVersion && (await this.#coordination.keepAlive(this.#key, entry.revision)))
+      return;
+    const member: Member = { ...this.#description, schemaVersion };
     const revision = await this.#coordination.put(this.#key, JSON.stringify(member), { ttlMs });
     this.#entry = revision === undefined ? undefined : { schemaVersion, revision };
   }

@@ -1,8 +1,8 @@
 /** The keys under `m`, where TiKV holds everything that is not table data. Values are JSON. */
 import { type Bytes, fromText, type KeyRange, prefixRange, toText } from '../../lib/codec/bytes.ts';
 import { encodeUint64 } from '../../lib/codec/primitives.ts';
-import type { KvStore, Reader, Transaction } from '../../lib/kv-client/kv.ts';
 import { isKvFailure } from '../../lib/kv-client/errors.ts';
+import type { KvStore, Reader, Transaction } from '../../lib/kv-client/kv.ts';
 
 const MAX_ATTEMPTS = 200;
 
@@ -51,7 +51,10 @@ export async function readAllJson<Value>(reader: Reader, range: KeyRange): Promi
 }
 
 /** Runs `work` in an optimistic transaction, again and again until it commits without a conflict. */
-export async function transact<Result>(kv: KvStore, work: (transaction: Transaction) => Promise<Result>): Promise<Result> {
+export async function transact<Result>(
+  kv: KvStore,
+  work: (transaction: Transaction) => Promise<Result>,
+): Promise<Result> {
   for (let attempt = 1; ; attempt++) {
     const transaction = await kv.begin({ mode: 'optimistic', onePhaseCommit: true });
     try {

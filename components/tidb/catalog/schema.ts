@@ -1,5 +1,6 @@
 import type { ForeignKeyInfo } from '../../lib/schema/table-info.ts';
-import { noSuchTable, unknownDatabase, wrongObjectKind } from './errors.ts';
+import type { TableName } from '../parser/ast/query.ts';
+import { noDatabaseSelected, noSuchTable, unknownDatabase, wrongObjectKind } from './errors.ts';
 import type { CatalogObject, DatabaseInfo, ViewInfo } from './objects.ts';
 import { Table } from './table.ts';
 
@@ -20,6 +21,8 @@ export interface Reference {
 
 type ObjectOfKind<Kind> = Extract<CatalogObject, { kind: Kind }>;
 
+const NONE: readonly CatalogObject[] = [];
+
 function nameKey({ database, name }: QualifiedName): string {
   return `${database}\0${name}`.toLowerCase();
 }
@@ -34,6 +37,8 @@ export class Schema {
   readonly #databases = new Map<string, DatabaseInfo>();
   readonly #relations = new Map<string, Table | View>();
   readonly #tables = new Map<number, Table>();
+  /** By connection ID, then by name. */
+  readonly #temporaryTables = new Map<number, Map<string, Table>>();
   #references: Map<string, Reference[]> | undefined;
 
   constructor(version: number, objects: ReadonlyMap<number, CatalogObject>, previous?: Schema) {
@@ -45,10 +50,18 @@ export class Schema {
       const known = previous?.tableById(info.id);
       const table = known?.info === info ? known : new Table(info, this.databaseById(info.databaseId).name);
       this.#tables.set(table.id, table);
-      this.#relations.set(nameKey(table), table);
+      if (info.session) {
+        const { connectionId } = info.session;
+        const own = this.#temporaryTables.get(connectionId) ?? new Map();
+        this.#temporaryTables.set(connectionId, own.set(nameKey(table), table));
+      } else {
+        this.#relations.set(nameKey(table), table);
+      }
     }
     for (const info of this.all('view')) {
-      const view = { ...info, database: this.databaseById(info.databaseId).name };
+      const database = this.databaseById(info.databaseId).name;
+      const known = previous?.find('view', info.id) === info && previous.findRelation({ database, name: info.name });
+      const view = known || { ...info, database };
       this.#relations.set(nameKey(view), view);
     }
   }
@@ -64,7 +77,7 @@ export class Schema {
   }
 
   all<Kind extends CatalogObject['kind']>(kind: Kind): readonly ObjectOfKind<Kind>[] {
-    return (this.#byKind.get(kind) ?? []) as ObjectOfKind<Kind>[];
+    return (this.#byKind.get(kind) ?? NONE) as ObjectOfKind<Kind>[];
   }
 
   find<Kind extends CatalogObject['kind']>(kind: Kind, id: number): ObjectOfKind<Kind> | undefined {
@@ -90,6 +103,10 @@ export class Schema {
 
   findRelation(name: QualifiedName): Table | View | undefined {
     return this.#relations.get(nameKey(name));
+  }
+
+  findTemporaryTable(connectionId: number, name: QualifiedName): Table | undefined {
+    return this.#temporaryTables.get(connectionId)?.get(nameKey(name));
   }
 
   relation(name: QualifiedName): Table | View {
@@ -124,6 +141,12 @@ export class Schema {
     );
     return this.#references.get(nameKey(parent)) ?? [];
   }
+}
+
+export function qualify({ database, name }: TableName, currentDatabase: string | undefined): QualifiedName {
+  const chosen = database ?? currentDatabase;
+  if (chosen === undefined) throw noDatabaseSelected();
+  return { database: chosen, name };
 }
 
 export function parentName({ parent }: ForeignKeyInfo): QualifiedName {

@@ -2,7 +2,7 @@ import type { Bytes } from '../../lib/codec/bytes.ts';
 import { keyEncoder } from '../../lib/codec/datum-key.ts';
 import { IndexCodec } from '../../lib/codec/index-entry.ts';
 import { rowEncoder } from '../../lib/codec/row.ts';
-import { type Handle, handleOfRecordKey, intHandle, recordPrefix } from '../../lib/codec/table-key.ts';
+import { type Handle, handleOfRecordKey, indexPrefix, intHandle, recordPrefix } from '../../lib/codec/table-key.ts';
 import { rowPicker } from '../../lib/exec/compile-scan.ts';
 import {
   type HandleShape,
@@ -16,7 +16,9 @@ import {
   recordSource,
 } from '../../lib/schema/pair-source.ts';
 import type { ColumnInfo, IndexInfo, TableInfo } from '../../lib/schema/table-info.ts';
+import { findByName, sameName } from '../../lib/schema/table-info.ts';
 import type { Integer, Row } from '../../lib/types/datum.ts';
+import { noSuchIndex, partitionsOfPlainTable, unknownPartition } from './errors.ts';
 
 export interface IndexEntry {
   readonly key: Bytes;
@@ -74,6 +76,11 @@ export class Table {
   readonly columns: readonly ColumnInfo[];
   readonly handle: HandleShape;
   readonly recordPrefix: Bytes;
+  /** Empty unless the table is partitioned. Each has this table's definition, and keys of its own. */
+  readonly partitions: readonly Table[];
+  /** The tables that hold the rows: the partitions, or this one. */
+  readonly physicalTables: readonly Table[];
+  readonly #handlePositions: readonly number[];
   #secondaryIndexes: readonly SecondaryIndex[] | undefined;
   #codec: RowCodec | undefined;
 
@@ -82,9 +89,13 @@ export class Table {
     this.id = info.id;
     this.name = info.name;
     this.database = database;
-    this.columns = info.columns.filter((column) => column.state === 'public');
+    this.columns = info.columns.filter((column) => column.state === 'public' && !column.hidden);
     this.handle = handleShape(info);
+    this.#handlePositions = this.handle.parts.map((part) => this.positionOf(part.columnId));
     this.recordPrefix = recordPrefix(info.id);
+    const { partitioning, ...unpartitioned } = info;
+    this.partitions = partitioning?.partitions.map(({ id }) => new Table({ ...unpartitioned, id }, database)) ?? [];
+    this.physicalTables = partitioning ? this.partitions : [this];
   }
 
   /** Rows are stored under a generated `_tidb_rowid`. */
@@ -110,6 +121,21 @@ export class Table {
     return index;
   }
 
+  partitionsNamed(names: readonly string[]): Table[] {
+    const defined = this.info.partitioning?.partitions;
+    if (!defined) throw partitionsOfPlainTable();
+    return names.map((name) => {
+      const partition = this.partitions[defined.findIndex((candidate) => sameName(candidate.name, name))];
+      if (!partition) throw unknownPartition(name, this.name);
+      return partition;
+    });
+  }
+
+  /** The physical table that a stored key belongs to. */
+  holderOf(recordKey: Bytes): Table {
+    return this.partitions.find((partition) => recordKey.startsWith(partition.recordPrefix)) ?? this;
+  }
+
   positionOf(columnId: number): number {
     return this.info.columns.findIndex((column) => column.id === columnId);
   }
@@ -120,6 +146,11 @@ export class Table {
 
   encodeRow(row: Row): Bytes {
     return this.#rowCodec().encode(row);
+  }
+
+  /** For a table with a clustered key. */
+  recordKeyOf(row: Row): Bytes {
+    return this.recordKeyPrefix(this.#handlePositions.map((position) => row[position]));
   }
 
   /** What the keys of all rows with these leading values of the clustered key start with. */
@@ -151,4 +182,15 @@ function createRowCodec(table: Table): RowCodec {
         ? (values) => intHandle(values[0] as Integer)
         : (values) => values.map((value, at) => keyEncoders[at](value)).join(''),
   };
+}
+
+export function publicIndex(table: Table, name: string): IndexInfo {
+  const index = findByName(table.publicIndexes, name);
+  if (!index) throw noSuchIndex(name, table.name);
+  return index;
+}
+
+/** What all the keys of an index start with, in one physical table. */
+export function keyPrefixOf(physical: Table, index: IndexInfo): Bytes {
+  return index.clustered ? physical.recordPrefix : indexPrefix(physical.id, index.id);
 }

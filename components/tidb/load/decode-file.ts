@@ -28,7 +28,8 @@ function decoderFor(head: Bytes, charset: Charset): { decode: Decoder; markBytes
   const decode: Decoder = (chunk) => charset.decode(chunk?.toString('latin1') ?? '');
   if (charset.name === 'binary') return { decode, markBytes: 0 };
   if (UTF32_MARK.test(head)) throw unreadableFile(1, 'it is in UTF-32. Save the file as UTF-8');
-  if (UNMARKED_UTF16.test(head)) throw unreadableFile(1, 'it looks like UTF-16 without a byte-order mark. Save the file as UTF-8');
+  if (UNMARKED_UTF16.test(head))
+    throw unreadableFile(1, 'it looks like UTF-16 without a byte-order mark. Save the file as UTF-8');
   const utf16 = UTF16_MARKS[head.slice(0, 2)];
   if (utf16) return { decode: utf16Decoder(utf16), markBytes: 0 };
   if (!head.startsWith(UTF8_MARK)) return { decode, markBytes: 0 };

@@ -22,3 +22,8 @@ export const unreadableFile = defineError(
   'HY000',
   (line: number, cause: string) => `Cannot read line ${line} of the file: ${cause}`,
 );
+export const nullInFile = defineError(
+  1263,
+  '22004',
+  (column: string, line: number) => `NULL supplied to NOT NULL column '${column}' at row ${line}`,
+);

@@ -81,7 +81,11 @@ export class RecordSplitter {
       const { end, terminator } = fields[fields.length - 1];
       this.#countLines(position, start);
       this.#checkLineEnd(fields, terminator);
-      records.push({ line: this.#line, fields: fields.map(({ value }) => value), isBlank: end - start === terminator.length });
+      records.push({
+        line: this.#line,
+        fields: fields.map(({ value }) => value),
+        isBlank: end - start === terminator.length,
+      });
       this.#countLines(start, end);
       position = end;
     }
@@ -94,7 +98,8 @@ export class RecordSplitter {
     const fields: Field[] = [];
     for (let position = start; ; ) {
       const field = this.#readField(position);
-      if (!field && isEnd) throw unreadableFile(this.#line, `a field that opens with ${this.#format.enclosure} is never closed`);
+      if (!field && isEnd)
+        throw unreadableFile(this.#line, `a field that opens with ${this.#format.enclosure} is never closed`);
       if (!field || (field.terminator === '' && !isEnd)) return undefined;
       fields.push(field);
       if (field.terminator === '' || this.#lineEnds.includes(field.terminator)) return fields;
@@ -115,7 +120,9 @@ export class RecordSplitter {
       const [whole, escaped, terminator] = match;
       if (terminator !== undefined) {
         const written = text.slice(isQuoted ? start + 1 : start, match.index);
-        const isNull = (escapeCharacter !== '' && written === `${escapeCharacter}N`) || (written === 'NULL' && enclosure !== '' && !isQuoted);
+        const isNull =
+          (escapeCharacter !== '' && written === `${escapeCharacter}N`) ||
+          (written === 'NULL' && enclosure !== '' && !isQuoted);
         const end = match.index + whole.length;
         return { value: isNull ? null : value + text.slice(copied, match.index), terminator, end, hasBareBreak };
       }
@@ -135,12 +142,16 @@ export class RecordSplitter {
     this.#firstLineEnd ??= lineEnd;
     if (lineEnd !== '' && lineEnd !== this.#firstLineEnd) {
       const [here, before] = [BREAK_NAMES[lineEnd], BREAK_NAMES[this.#firstLineEnd]];
-      throw unreadableFile(this.#line, `it ends in '${here}', and the first line in '${before}'. Make the line ends agree`);
+      throw unreadableFile(
+        this.#line,
+        `it ends in '${here}', and the first line in '${before}'. Make the line ends agree`,
+      );
     }
   }
 
   #countLines(start: number, end: number): void {
     const mark = this.#format.lineTerminator.includes('\n') ? '\n' : this.#format.lineTerminator;
-    for (let at = this.#text.indexOf(mark, start); at >= 0 && at < end; at = this.#text.indexOf(mark, at + 1)) this.#line++;
+    for (let at = this.#text.indexOf(mark, start); at >= 0 && at < end; at = this.#text.indexOf(mark, at + 1))
+      this.#line++;
   }
 }

@@ -94,7 +94,7 @@ export type Result =
   | {
       readonly kind: 'rows';
       readonly columns: readonly ResultColumn[];
-      readonly batches: AsyncIterable<readonly Row[]>;
+      readonly batches: AsyncIterable<readonly Row[]> | readonly (readonly Row[])[];
     };
 
 export interface ResultColumn {

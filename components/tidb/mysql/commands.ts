@@ -1,7 +1,7 @@
 /** What a logged-in client can ask of its session. */
 import { toText } from '../../lib/codec/bytes.ts';
 import type { PreparedStatement, QueryStep, Result, SqlSession } from './backend.ts';
-import { Capability, Command } from './constants.ts';
+import { Capability, Command, MAX_PREPARED_STATEMENTS } from './constants.ts';
 import { noOpenCursor, tooManyParameters, tooManyStatements, unknownCommand, unknownStatement } from './errors.ts';
 import type { PacketStream } from './packet-stream.ts';
 import { ParameterReader } from './parameters.ts';
@@ -9,7 +9,6 @@ import type { PayloadReader } from './payload.ts';
 import { Responder } from './responder.ts';
 import { binaryRows, type RowFormat, textRows } from './row-writer.ts';
 
-const MAX_STATEMENTS = 16_382;
 const MAX_PARAMETERS = 0xffff;
 const MULTI_STATEMENTS_ON = 0;
 
@@ -102,7 +101,7 @@ export class Commands {
   }
 
   async #prepare(sql: string): Promise<void> {
-    if (this.#statements.size >= MAX_STATEMENTS) throw tooManyStatements(MAX_STATEMENTS);
+    if (this.#statements.size >= MAX_PREPARED_STATEMENTS) throw tooManyStatements(MAX_PREPARED_STATEMENTS);
     const statement = await this.#session.prepare(sql);
     if (statement.parameterCount > MAX_PARAMETERS) {
       statement.close();

@@ -93,3 +93,6 @@ export const ColumnFlag = {
   autoIncrement: 512,
   set: 2048,
 } as const;
+
+/** For one connection. */
+export const MAX_PREPARED_STATEMENTS = 16_382;

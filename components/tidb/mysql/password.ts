@@ -95,3 +95,10 @@ export function sha2Verifier(password: Bytes): Buffer {
 export function checkSha2Proof(verifier: Buffer, salt: Bytes, proof: Bytes): boolean {
   return areEqual(sha256(xor(bufferOf(proof), sha256(verifier, bufferOf(salt)))), verifier);
 }
+
+/** For a password that arrives in the clear. */
+export function isPasswordOf({ plugin, authenticationString: stored }: Account, password: Bytes): boolean {
+  if (stored === '' || password === '') return stored === password;
+  if (plugin === 'caching_sha2_password') return checkSha2Password(stored, password);
+  return areEqual(sha1(sha1(bufferOf(password))), Buffer.from(stored.slice(1), 'hex'));
+}

@@ -3,24 +3,32 @@ import type { ColumnPosition, DdlStatement, TableChange, TableOptions } from './
 import type { Cursor } from './cursor.ts';
 import { wordSet } from './keywords.ts';
 import { atConstraint, parseColumnDefault, parseColumnDefinition, parseConstraint } from './table-elements.ts';
-import { parsePartitionDefinitions, parseTableOption } from './table-options.ts';
+import { parsePartitionDefinitions, parsePartitioning, parseTableOption } from './table-options.ts';
 
 const UNSUPPORTED_CHANGES = wordSet(`
-  ORDER DISCARD IMPORT COALESCE REORGANIZE EXCHANGE ANALYZE CHECK OPTIMIZE REBUILD REPAIR REMOVE PARTITION
+  ORDER DISCARD IMPORT COALESCE REORGANIZE EXCHANGE ANALYZE CHECK OPTIMIZE REBUILD REPAIR
 `);
 
 /** What follows ALTER TABLE. */
 export function parseAlterTable(cursor: Cursor): DdlStatement {
   const table = cursor.tableName();
-  return { kind: 'alter-table', table, changes: cursor.atStatementEnd ? [] : cursor.list(parseChange).flat() };
+  const atPartitioning = (): boolean => cursor.at('PARTITION', 'BY') || cursor.at('REMOVE', 'PARTITIONING');
+  const changes = cursor.atStatementEnd || atPartitioning() ? [] : cursor.list(parseChange).flat();
+  if (atPartitioning()) {
+    changes.push({
+      kind: 'set-partitioning',
+      partitioning: cursor.accept('REMOVE', 'PARTITIONING') ? undefined : parsePartitioning(cursor),
+    });
+  }
+  return { kind: 'alter-table', table, changes, privilege: 'ALTER' };
 }
 
-/** ALGORITHM and LOCK ask MySQL for an online change. Here every change is online. */
-export function acceptOnlineOption(cursor: Cursor): boolean {
-  if (!cursor.acceptAny('ALGORITHM', 'LOCK')) return false;
+/** ALGORITHM and LOCK ask MySQL for an online change. Here a change is always as online as it can be. */
+export function acceptOnlineOption(cursor: Cursor): string | undefined {
+  const keyword = cursor.acceptAny('ALGORITHM', 'LOCK');
+  if (!keyword) return undefined;
   cursor.accept('=');
-  cursor.anyName();
-  return true;
+  return `${keyword}=${cursor.anyName().toUpperCase()}`;
 }
 
 function parseChange(cursor: Cursor): TableChange | TableChange[] {
@@ -36,7 +44,9 @@ function parseChange(cursor: Cursor): TableChange | TableChange[] {
   }
   // DISABLE KEYS, ENABLE KEYS and FORCE leave an InnoDB table as it is, too.
   const changesNothing = cursor.accept('DISABLE', 'KEYS') || cursor.accept('ENABLE', 'KEYS') || cursor.accept('FORCE');
-  if (changesNothing || acceptOnlineOption(cursor)) return [];
+  if (changesNothing) return [];
+  const option = acceptOnlineOption(cursor);
+  if (option) return option === 'LOCK=NONE' || option === 'ALGORITHM=INSTANT' ? { kind: 'require-online', option } : [];
   if (UNSUPPORTED_CHANGES.has(cursor.token.key)) {
     throw notSupported(`ALTER TABLE ... ${cursor.token.key} ${cursor.peek().key}`);
   }

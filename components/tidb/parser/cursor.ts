@@ -1,6 +1,7 @@
 import { type Bytes, toText } from '../../lib/codec/bytes.ts';
-import { nestedTooDeeply, syntaxError } from './errors.ts';
+import type { Charset } from '../../lib/types/charset.ts';
 import type { Node, Query, TableName } from './ast/query.ts';
+import { nestedTooDeeply, syntaxError } from './errors.ts';
 import { RESERVED_WORDS } from './keywords.ts';
 import { type Dialect, Lexer, type Token } from './lexer.ts';
 
@@ -19,6 +20,8 @@ export interface RecursiveRules {
 export class Cursor {
   readonly dialect: Dialect;
   token: Token;
+  /** What the text has been decoded from. An introducer such as `_binary` applies to the bytes before that. */
+  charset: Charset | undefined;
   allowsParameters = false;
   parameterCount = 0;
   /** The expression of every AS OF TIMESTAMP on a table. */

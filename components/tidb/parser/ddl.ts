@@ -63,7 +63,7 @@ export function parseDrop(cursor: Cursor): Statement {
       cursor.expect('ON');
       const table = cursor.tableName();
       while (acceptOnlineOption(cursor));
-      return { kind: 'alter-table', table, changes: [{ kind: 'drop-index', name, ifExists }] };
+      return { kind: 'alter-table', table, changes: [{ kind: 'drop-index', name, ifExists }], privilege: 'INDEX' };
     }
     default: {
       const tables = cursor.list(() => cursor.tableName());
@@ -102,7 +102,14 @@ function parseCreateTable(cursor: Cursor): CreateTable {
   const ifNotExists = cursor.accept('IF', 'NOT', 'EXISTS');
   const columns: ColumnDefinition[] = [];
   const constraints: Constraint[] = [];
-  const head = { kind: 'create-table', table: cursor.tableName(), temporary, ifNotExists, columns, constraints } as const;
+  const head = {
+    kind: 'create-table',
+    table: cursor.tableName(),
+    temporary,
+    ifNotExists,
+    columns,
+    constraints,
+  } as const;
   if (cursor.accept('LIKE')) return { ...head, options: {}, like: cursor.tableName() };
   if (cursor.accept('(', 'LIKE')) {
     const like = cursor.tableName();
@@ -131,7 +138,12 @@ function parseCreateIndex(cursor: Cursor): DdlStatement {
   const table = cursor.tableName();
   const constraint = parseIndexBody(cursor, role, name);
   while (acceptOnlineOption(cursor));
-  return { kind: 'alter-table', table, changes: [{ kind: 'add-constraint', constraint, ifNotExists }] };
+  return {
+    kind: 'alter-table',
+    table,
+    changes: [{ kind: 'add-constraint', constraint, ifNotExists }],
+    privilege: 'INDEX',
+  };
 }
 
 function parseView(cursor: Cursor, orReplace: boolean): CreateView {

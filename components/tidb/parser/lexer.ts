@@ -1,4 +1,5 @@
 import { type Bytes, fromHex } from '../../lib/codec/bytes.ts';
+import type { SqlMode } from '../../lib/types/sql-mode.ts';
 
 export type TokenKind =
   | 'word'
@@ -33,6 +34,14 @@ export interface Dialect {
 }
 
 export const DEFAULT_DIALECT: Dialect = { ansiQuotes: false, noBackslashEscapes: false, pipesAsConcat: false };
+
+export function dialectOf(sqlMode: SqlMode): Dialect {
+  return {
+    ansiQuotes: sqlMode.has('ANSI_QUOTES'),
+    noBackslashEscapes: sqlMode.has('NO_BACKSLASH_ESCAPES'),
+    pipesAsConcat: sqlMode.has('PIPES_AS_CONCAT'),
+  };
+}
 
 /** A version comment runs when it asks for no more than this. */
 const MYSQL_VERSION_ID = 80_099;

@@ -121,7 +121,9 @@ function parseNamedOperand(cursor: Cursor): Node {
   const next = cursor.peek();
   if (INTRODUCERS.has(key) && (next.kind === 'string' || next.kind === 'binary')) {
     cursor.advance();
-    return { ...parseString(cursor), charset: key.slice(1).toLowerCase() };
+    const written = parseString(cursor);
+    const value = next.kind === 'string' && cursor.charset?.name === 'latin1' ? cursor.charset.encode(written.value) : written.value;
+    return { ...written, value, charset: key.slice(1).toLowerCase() };
   }
   if (next.key === '(') {
     const isFunction =

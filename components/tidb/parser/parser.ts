@@ -7,6 +7,7 @@
  * than `MAX_NESTING` is 1436.
  */
 import type { Bytes } from '../../lib/codec/bytes.ts';
+import type { Charset } from '../../lib/types/charset.ts';
 import { notSupported } from '../../lib/types/sql-error.ts';
 import { parseGrantOrRevoke } from './account.ts';
 import { parseAdmin, parseAnalyze, parseKill, parseSplit } from './admin.ts';
@@ -78,6 +79,8 @@ const STATEMENTS: ReadonlyMap<string, StatementRule> = new Map<string, Statement
 export interface ParseOptions {
   readonly offset?: number;
   readonly dialect?: Dialect;
+  /** What the text has been decoded from. */
+  readonly charset?: Charset;
   /** Other statements may follow. */
   readonly multiStatements?: boolean;
   /** `?` may stand for a value. */
@@ -87,10 +90,13 @@ export interface ParseOptions {
 /** Reads one statement. */
 export function parseStatement(sql: Bytes, options: ParseOptions = {}): ParsedStatement {
   const cursor = new Cursor(sql, options.offset ?? 0, options.dialect ?? DEFAULT_DIALECT, RULES);
+  cursor.charset = options.charset;
   cursor.allowsParameters = options.parameters ?? false;
   const { start, key } = cursor.token;
   if (UNSUPPORTED_STATEMENTS.has(key)) throw notSupported(`the ${key} statement`);
-  const statement: Statement = cursor.atStatementEnd ? { kind: 'empty' } : (STATEMENTS.get(key) ?? parseExplainable)(cursor);
+  const statement: Statement = cursor.atStatementEnd
+    ? { kind: 'empty' }
+    : (STATEMENTS.get(key) ?? parseExplainable)(cursor);
   const text = cursor.textFrom(start);
   if (!cursor.atStatementEnd) cursor.fail();
   let end = cursor.token.end;
@@ -102,8 +108,8 @@ export function parseStatement(sql: Bytes, options: ParseOptions = {}): ParsedSt
 }
 
 /** Reads an expression that the catalog keeps as text. */
-export function parseStoredExpression(text: Bytes): Node {
-  return new Cursor(text, 0, DEFAULT_DIALECT, RULES).expression();
+export function parseStoredExpression(text: Bytes, dialect = DEFAULT_DIALECT): Node {
+  return new Cursor(text, 0, dialect, RULES).expression();
 }
 
 /** Reads a view's definition. */

@@ -66,18 +66,22 @@ function parseCharacteristic(cursor: Cursor, scope: VariableScope | 'next-transa
 export function parseBegin(cursor: Cursor): TransactionStatement {
   if (cursor.accept('BEGIN')) {
     const mode = cursor.acceptAny('OPTIMISTIC', 'PESSIMISTIC', 'WORK');
-    return { kind: 'begin', mode: mode === 'OPTIMISTIC' ? 'optimistic' : mode === 'PESSIMISTIC' ? 'pessimistic' : undefined };
+    return {
+      kind: 'begin',
+      mode: mode === 'OPTIMISTIC' ? 'optimistic' : mode === 'PESSIMISTIC' ? 'pessimistic' : undefined,
+    };
   }
   cursor.expect('START');
   if (cursor.at('SLAVE') || cursor.at('REPLICA')) throw notSupported('binary log replication');
   cursor.expect('TRANSACTION');
   let readOnly: boolean | undefined;
+  let snapshotNow = false;
   do {
     if (cursor.accept('READ')) readOnly = cursor.expectAny('ONLY', 'WRITE') === 'ONLY';
-    else cursor.accept('WITH', 'CONSISTENT', 'SNAPSHOT');
+    else snapshotNow ||= cursor.accept('WITH', 'CONSISTENT', 'SNAPSHOT');
   } while (cursor.accept(','));
   const asOf = readOnly && cursor.accept('AS', 'OF', 'TIMESTAMP') ? cursor.expression() : undefined;
-  return { kind: 'begin', readOnly, asOf };
+  return { kind: 'begin', readOnly, snapshotNow, asOf };
 }
 
 export function parseTransactionEnd(cursor: Cursor): TransactionStatement {

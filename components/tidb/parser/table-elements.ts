@@ -7,9 +7,9 @@ import type {
   Constraint,
   ForeignKeyDefinition,
   IndexDefinition,
-  KeyPart,
   ReferenceAction,
   StoredExpression,
+  WrittenKeyPart,
 } from './ast/ddl.ts';
 import type { Cursor } from './cursor.ts';
 import { wordSet } from './keywords.ts';
@@ -143,10 +143,14 @@ export function parseIndexBody(cursor: Cursor, role: IndexDefinition['role'], na
   }
 }
 
-function parseKeyPart(cursor: Cursor): KeyPart {
+function parseKeyPart(cursor: Cursor): WrittenKeyPart {
   const parseDescending = (): boolean => cursor.acceptAny('ASC', 'DESC') === 'DESC';
   if (cursor.at('(')) {
-    return { kind: 'expression', expression: cursor.parenthesized(parseStoredExpression), descending: parseDescending() };
+    return {
+      kind: 'expression',
+      expression: cursor.parenthesized(parseStoredExpression),
+      descending: parseDescending(),
+    };
   }
   const name = cursor.name();
   const prefixLength = cursor.at('(') ? cursor.parenthesized(() => cursor.integer()) : undefined;

@@ -23,7 +23,7 @@ export interface ColumnDefinition {
   readonly constraints: readonly Constraint[];
 }
 
-export type KeyPart =
+export type WrittenKeyPart =
   | { readonly kind: 'column'; readonly name: string; readonly prefixLength?: number; readonly descending: boolean }
   | { readonly kind: 'expression'; readonly expression: StoredExpression; readonly descending: boolean };
 
@@ -31,7 +31,7 @@ export interface IndexDefinition {
   readonly kind: 'index';
   readonly role: 'primary' | 'unique' | 'plain';
   readonly name?: string;
-  readonly parts: readonly KeyPart[];
+  readonly parts: readonly WrittenKeyPart[];
   readonly clustered?: boolean;
   readonly invisible?: boolean;
   readonly comment?: string;
@@ -128,6 +128,10 @@ export type TableChange =
   | { readonly kind: 'set-check-enforcement'; readonly name: string; readonly enforced: boolean }
   | { readonly kind: 'set-options'; readonly options: TableOptions }
   | { readonly kind: 'convert-charset'; readonly options: CharsetOptions }
+  /** Without `partitioning`, REMOVE PARTITIONING. */
+  | { readonly kind: 'set-partitioning'; readonly partitioning?: Partitioning }
+  /** LOCK=NONE or ALGORITHM=INSTANT. */
+  | { readonly kind: 'require-online'; readonly option: string }
   | { readonly kind: 'add-partitions'; readonly partitions: readonly PartitionDefinition[] }
   | { readonly kind: 'drop-partitions' | 'truncate-partitions'; readonly names: readonly string[] }
   | { readonly kind: 'set-tiflash-replica'; readonly count: number };
@@ -155,7 +159,12 @@ export type DdlStatement =
   | { readonly kind: 'alter-database'; readonly name?: string; readonly options: CharsetOptions }
   | { readonly kind: 'drop-database'; readonly name: string; readonly ifExists: boolean }
   /** Also CREATE INDEX and DROP INDEX. */
-  | { readonly kind: 'alter-table'; readonly table: TableName; readonly changes: readonly TableChange[] }
+  | {
+      readonly kind: 'alter-table';
+      readonly table: TableName;
+      readonly changes: readonly TableChange[];
+      readonly privilege: 'ALTER' | 'INDEX';
+    }
   | {
       readonly kind: 'drop-table' | 'drop-view';
       readonly tables: readonly TableName[];
@@ -163,4 +172,7 @@ export type DdlStatement =
       readonly temporary: boolean;
     }
   | { readonly kind: 'truncate-table'; readonly table: TableName }
-  | { readonly kind: 'rename-tables'; readonly renames: readonly { readonly from: TableName; readonly to: TableName }[] };
+  | {
+      readonly kind: 'rename-tables';
+      readonly renames: readonly { readonly from: TableName; readonly to: TableName }[];
+    };

@@ -107,6 +107,8 @@ export type TransactionStatement =
       readonly kind: 'begin';
       readonly mode?: 'optimistic' | 'pessimistic';
       readonly readOnly?: boolean;
+      /** WITH CONSISTENT SNAPSHOT. */
+      readonly snapshotNow?: boolean;
       readonly asOf?: Node;
     }
   | { readonly kind: 'commit' | 'rollback'; readonly chain: boolean }

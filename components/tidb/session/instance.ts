@@ -1,0 +1,28 @@
+import type { Host } from '../../lib/host/host.ts';
+import type { ClusterAdmin } from '../../lib/kv-client/cluster-admin.ts';
+import type { Coordination } from '../../lib/kv-client/coordination.ts';
+import type { KvStore } from '../../lib/kv-client/kv.ts';
+import type { AutoIds } from '../catalog/auto-id.ts';
+import type { Catalog } from '../catalog/catalog.ts';
+import type { Membership } from '../catalog/membership.ts';
+import type { StatisticsService } from '../statistics/statistics-service.ts';
+import type { SqlConfig } from './config.ts';
+import type { Connections } from './connections.ts';
+import type { SqlMetrics } from './metrics.ts';
+
+/** What all the sessions of one SQL server share. */
+export interface Instance {
+  readonly host: Host;
+  readonly kv: KvStore;
+  readonly coordination: Coordination;
+  readonly admin: ClusterAdmin;
+  readonly config: SqlConfig;
+  readonly membership: Membership;
+  readonly catalog: Catalog;
+  readonly autoIds: AutoIds;
+  readonly statistics: StatisticsService;
+  readonly connections: Connections;
+  readonly metrics: SqlMetrics;
+  readonly startedMs: number;
+  readonly stopped: AbortSignal;
+}

@@ -1,0 +1,34 @@
+import type { ParsedStatement } from '../parser/parser.ts';
+import { PlanCache } from '../planner/plan-cache.ts';
+import type { StatementPlan } from '../planner/plan-statement.ts';
+import type { PlanEnvironment } from '../planner/planning.ts';
+import type { Execution } from './execution.ts';
+
+export type Preparable = Pick<ParsedStatement, 'statement' | 'text' | 'parameterCount' | 'asOf'>;
+
+/** A statement that is parsed once and run many times, with its latest plan. */
+export class Prepared {
+  readonly parsed: Preparable;
+  /** Names in the statement belong to the database that was current when it was prepared. */
+  readonly database: string | undefined;
+  #cache = new PlanCache<StatementPlan>();
+  #subject: unknown;
+
+  constructor(parsed: Preparable, database: string | undefined) {
+    this.parsed = parsed;
+    this.database = database;
+  }
+
+  /** A plan is kept only while `subject`, which the planner does not know of, stays the same. */
+  plan<Planned extends StatementPlan>(
+    execution: Execution,
+    build: (environment: PlanEnvironment) => Planned,
+    subject: unknown,
+  ): Planned {
+    if (subject !== this.#subject) this.#cache = new PlanCache();
+    this.#subject = subject;
+    const plan = this.#cache.plan(execution, build) as Planned;
+    execution.usedCachedPlan = this.#cache.wasHit;
+    return plan;
+  }
+}
