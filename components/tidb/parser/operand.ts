@@ -122,7 +122,10 @@ function parseNamedOperand(cursor: Cursor): Node {
   if (INTRODUCERS.has(key) && (next.kind === 'string' || next.kind === 'binary')) {
     cursor.advance();
     const written = parseString(cursor);
-    const value = next.kind === 'string' && cursor.charset?.name === 'latin1' ? cursor.charset.encode(written.value) : written.value;
+    const value =
+      next.kind === 'string' && cursor.charset?.name === 'latin1'
+        ? cursor.charset.encode(written.value)
+        : written.value;
     return { ...written, value, charset: key.slice(1).toLowerCase() };
   }
   if (next.key === '(') {
