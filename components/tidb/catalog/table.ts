@@ -78,13 +78,16 @@ export class Table {
   readonly recordPrefix: Bytes;
   /** Empty unless the table is partitioned. Each has this table's definition, and keys of its own. */
   readonly partitions: readonly Table[];
+  /** Set when this is one of those. */
+  readonly partitionName: string | undefined;
   /** The tables that hold the rows: the partitions, or this one. */
   readonly physicalTables: readonly Table[];
   readonly #handlePositions: readonly number[];
   #secondaryIndexes: readonly SecondaryIndex[] | undefined;
   #codec: RowCodec | undefined;
 
-  constructor(info: TableInfo, database: string) {
+  constructor(info: TableInfo, database: string, partitionName?: string) {
+    this.partitionName = partitionName;
     this.info = info;
     this.id = info.id;
     this.name = info.name;
@@ -94,7 +97,8 @@ export class Table {
     this.#handlePositions = this.handle.parts.map((part) => this.positionOf(part.columnId));
     this.recordPrefix = recordPrefix(info.id);
     const { partitioning, ...unpartitioned } = info;
-    this.partitions = partitioning?.partitions.map(({ id }) => new Table({ ...unpartitioned, id }, database)) ?? [];
+    this.partitions =
+      partitioning?.partitions.map(({ id, name }) => new Table({ ...unpartitioned, id }, database, name)) ?? [];
     this.physicalTables = partitioning ? this.partitions : [this];
   }
 

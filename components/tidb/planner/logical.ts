@@ -58,6 +58,8 @@ export interface Scan {
   readonly filters: readonly Expression[];
   readonly hints: ScanHints;
   readonly probe?: Probe;
+  /** From PARTITION (...). */
+  readonly partitions?: readonly Table[];
 }
 
 /** Makes a scan the inner side of an index join: it needs to read only the rows that match a batch of keys. */

@@ -13,6 +13,7 @@ import { PlanSearch } from './physical/search.ts';
 import type { Planning, Prelude } from './planning.ts';
 import { decorrelate } from './rules/decorrelate.ts';
 import { commonTableInliner } from './rules/inline-common-tables.ts';
+import { expandPartitions } from './rules/expand-partitions.ts';
 import { mergeProjections } from './rules/merge-projections.ts';
 import { pruneColumns } from './rules/prune-columns.ts';
 import { pushLimits } from './rules/push-limits.ts';
@@ -70,10 +71,15 @@ export function optimize(planning: Planning, root: Subplan): PlannedQuery {
   const roots = [root, ...preludes].map((subplan) => subplan.plan);
   const inlines = commonTables.size > 0 && planning.isEnabled('inline_common_tables');
   const inline = inlines ? commonTableInliner(commonTables, roots) : (plan: Plan) => plan;
+  const hasPartitions = planning.tables.values().some((table) => table.partitions.length > 0);
   const search = new PlanSearch(planning);
   const improve = ({ plan: bound, columns }: Subplan): Subplan => {
     let plan = inline(bound);
-    for (const [name, rule] of RULES) if (planning.isEnabled(name)) plan = rule(plan, planning, columns);
+    for (const [name, rule] of RULES) {
+      if (planning.isEnabled(name)) plan = rule(plan, planning, columns);
+      // The filters have reached the scans, and can now rule out partitions.
+      if (name === 'push_predicates' && hasPartitions) plan = expandPartitions(plan, planning);
+    }
     const reordered = planning.isEnabled('reorder_joins') ? reorderJoins(plan, search) : plan;
     const needsPruning = reordered !== plan && planning.isEnabled('prune_columns');
     return { plan: needsPruning ? pruneColumns(reordered, planning, columns) : reordered, columns };

@@ -23,6 +23,8 @@ export interface PlanEnvironment {
   /** `view` is set when the name appears in that view's definition. */
   relation(name: QualifiedName, view: View | undefined): Relation;
   statistics(table: Table): TableStatistics;
+  /** What a partitioned table's rows are placed by, over a table row. */
+  partitionKey(table: Table): readonly Expression[];
   systemVariable(name: string, scope: VariableScope | undefined): TypedDatum;
   userVariableType(name: string): FieldType;
   /** The result type of a function that may wait, such as SLEEP. Nothing for any other name. */

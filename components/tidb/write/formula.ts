@@ -26,6 +26,7 @@ function closedEnvironment(sqlMode: SqlMode): PlanEnvironment {
     disabledRules: new Set(),
     relation: outOfReach,
     statistics: outOfReach,
+    partitionKey: outOfReach,
     systemVariable: outOfReach,
     userVariableType: outOfReach,
     waitingFunctionType: () => undefined,

@@ -37,6 +37,8 @@ export class TableRules {
   readonly autoIncrementPosition: number;
   /** The columns with ON UPDATE CURRENT_TIMESTAMP. */
   readonly stamps: readonly (readonly [position: number, now: Assigner])[];
+  /** Empty unless the table is partitioned. */
+  readonly partitionKey: readonly Expression[];
   readonly #table: Table;
   readonly #notNullPositions: readonly number[];
   readonly #derived: readonly (readonly [position: number, derive: Assigner])[];
@@ -63,7 +65,8 @@ export class TableRules {
         name,
         compilePredicate([buildCall('isfalse', [bindFormula(expression, table.info)])]),
       ]);
-    this.#locate = partitioning && partitionLocator(table, partitioning);
+    this.partitionKey = partitioning ? partitionKeyOf(table.info, partitioning) : [];
+    this.#locate = partitioning && partitionLocator(table, partitioning, this.partitionKey);
   }
 
   /** A NULL in a NOT NULL column is an error if `refuse` is set, and otherwise becomes the type's zero. */
@@ -124,8 +127,11 @@ function deriver(table: Table, column: ColumnInfo): Assigner {
   };
 }
 
-function partitionLocator(table: Table, partitioning: PartitioningInfo): (row: Row, context: EvalContext) => Table {
-  const key = partitionKeyOf(table.info, partitioning);
+function partitionLocator(
+  table: Table,
+  partitioning: PartitioningInfo,
+  key: readonly Expression[],
+): (row: Row, context: EvalContext) => Table {
   const valuesOf = compileProjection(key);
   const positionOf = createPartitioner(
     partitioning,

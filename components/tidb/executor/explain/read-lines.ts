@@ -66,7 +66,11 @@ export class ReadLines {
   #objectOf({ index }: Pick<KeySpan, 'index'>): string {
     const { alias, table } = this.#node.scan;
     const columns = index?.parts.map((part) => columnById(table.info, part.columnId).name);
-    return listOf(`table:${alias}`, index && !index.clustered && `index:${index.name}(${columns?.join(', ')})`);
+    return listOf(
+      `table:${alias}`,
+      table.partitionName && `partition:${table.partitionName}`,
+      index && !index.clustered && `index:${index.name}(${columns?.join(', ')})`,
+    );
   }
 
   #scanOf(span: KeySpan): Line {

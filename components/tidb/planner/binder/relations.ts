@@ -45,7 +45,7 @@ export function bindTableReference(context: BindContext, reference: TableReferen
   const common = name.database === undefined ? context.commonTables.get(name.name.toLowerCase()) : undefined;
   if (common) return asTable(common(), { alias });
   const relation = context.planning.environment.relation(qualify(name, context.database), context.views.at(-1));
-  if (reference.partitions) throw notPartitioned();
+  if (reference.partitions && relation.kind !== 'table') throw notPartitioned();
   switch (relation.kind) {
     case 'table':
       return bindStoredTable(context.planning, relation, reference, options.hints);
@@ -119,7 +119,7 @@ export function bindView(context: BindContext, view: View, lock?: LockClause): B
 export function bindStoredTable(
   planning: Planning,
   table: Table,
-  { alias = table.name, indexHints }: Pick<TableReference, 'alias' | 'indexHints'>,
+  { alias = table.name, indexHints, partitions }: Pick<TableReference, 'alias' | 'indexHints' | 'partitions'>,
   hints: readonly Hint[],
 ): BoundFrom {
   planning.tables.add(table);
@@ -153,6 +153,7 @@ export function bindStoredTable(
     columnIds,
     columns: [...row, recordKey, ...hidden.map(({ column }) => column)],
     filters: [],
+    partitions: partitions && table.partitionsNamed(partitions),
     hints: scanHints(planning, { table, alias, indexHints }, hints),
   };
   const columns = named.filter(({ info }) => table.columns.includes(info));
