@@ -18,6 +18,7 @@ export interface SessionFunctions {
   database(): string | undefined;
   user(): string;
   currentUser(): string;
+  currentRole(): string;
   connectionId(): number;
   version(): string;
   lastInsertId(): Integer;

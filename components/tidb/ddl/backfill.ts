@@ -125,6 +125,7 @@ function backgroundFunctions({ random, clock }: Host): SessionFunctions {
     database: absent,
     user: absent,
     currentUser: absent,
+    currentRole: absent,
     version: absent,
     lastInsertId: absent,
     setLastInsertId: absent,

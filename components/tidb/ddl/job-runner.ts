@@ -4,6 +4,7 @@ import { SqlError } from '../../lib/types/sql-error.ts';
 import { pause, repeatUntilStopped } from '../background.ts';
 import { setAutoIncrement } from '../catalog/auto-id.ts';
 import type { JobInfo } from '../catalog/objects.ts';
+import type { Schema } from '../catalog/schema.ts';
 import type { Table } from '../catalog/table.ts';
 import { internalError } from '../mysql/errors.ts';
 import type { Instance } from '../session/instance.ts';
@@ -74,7 +75,7 @@ export class JobRunner {
       });
     } catch (error) {
       if (isPassing(error) || this.#instance.stopped.aborted || isPublished(job.phase) || job.error) throw error;
-      await catalog.edit((editor) => rollBack(editor, id, explain(error)));
+      await catalog.edit((editor) => rollBack(editor, id, explain(error, schema)));
     }
   }
 
@@ -90,7 +91,7 @@ function isPassing(error: unknown): boolean {
   return error instanceof SqlError && PASSING_ERRORS.has(error.code);
 }
 
-function explain(error: unknown): SqlError {
-  const known = asSqlError(error) ?? internalError(messageOf(error));
+function explain(error: unknown, schema: Schema): SqlError {
+  const known = asSqlError(error, schema) ?? internalError(messageOf(error));
   return known.code === nullInColumn('').code ? invalidNull() : known;
 }

@@ -90,10 +90,7 @@ async function load(
     const kept = records.slice(toSkip).filter(({ isBlank }) => !isBlank || plan.fieldCount === 1);
     toSkip = Math.max(toSkip - records.length, 0);
     return inBatches(access, kept, (batch) =>
-      inserter.add(
-        batch.map(plan.rowOf),
-        batch.map(({ line }) => line),
-      ),
+      inserter.add(batch.map(plan.rowOf), { numbers: batch.map(({ line }) => line) }),
     );
   };
   await fillSlots(plan, access);

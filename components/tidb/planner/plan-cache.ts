@@ -64,6 +64,7 @@ function recording(
       checks.push((later) => later.relation(name, view) === relation);
       return relation;
     },
+    partitionKey: (table) => environment.partitionKey(table),
     statistics(table) {
       const statistics = environment.statistics(table);
       if (!asked.has(table.id)) checks.push((later) => leadToSamePlans(statistics, later.statistics(table)));

@@ -175,7 +175,7 @@ export class ClientSession implements SqlSession {
 
   #fail(execution: Execution, cause: unknown): SqlError {
     const { instance, login, warn } = execution.session;
-    let error = asSqlError(cause);
+    let error = asSqlError(cause, instance.catalog.current);
     if (!error) {
       instance.host.log.error({ err: cause, connectionId: login.connectionId }, 'a statement failed unexpectedly');
       error = internalError(messageOf(cause));

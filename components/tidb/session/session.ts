@@ -14,6 +14,7 @@ import type { Integer } from '../../lib/types/integer.ts';
 import type { SqlError } from '../../lib/types/sql-error.ts';
 import type { Identity } from '../accounts/privileges.ts';
 import { INFORMATION_SCHEMA, Privileges } from '../accounts/privileges.ts';
+import { quoteName } from '../catalog/quoting.ts';
 import type { Schema } from '../catalog/schema.ts';
 import type { Login } from '../mysql/backend.ts';
 import { TransactionControl } from '../transaction/transaction-control.ts';
@@ -137,6 +138,10 @@ function sessionFunctions(session: Session): SessionFunctions {
     database: () => session.database,
     user: () => `${login.account.user}@${login.remoteAddress.replace(/:\d+$/, '')}`,
     currentUser: () => `${session.identity.user}@${session.identity.host}`,
+    currentRole() {
+      const roles = session.identity.activeRoles.flatMap((id) => instance.catalog.current.find('account', id) ?? []);
+      return roles.map(({ user, host }) => `${quoteName(user)}@${quoteName(host)}`).join() || 'NONE';
+    },
     connectionId: () => login.connectionId,
     version: () => SERVER_VERSION,
     lastInsertId: () => session.lastInsertId,

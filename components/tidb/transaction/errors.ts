@@ -1,6 +1,8 @@
-import { describeKey } from '../../lib/codec/table-key.ts';
+import type { Bytes } from '../../lib/codec/bytes.ts';
+import { describeKey, parseTableKey } from '../../lib/codec/table-key.ts';
 import { KvError } from '../../lib/kv-client/errors.ts';
 import { defineError, errorFromCode, SqlError } from '../../lib/types/sql-error.ts';
+import type { Schema } from '../catalog/schema.ts';
 
 export const tableLockedForRead = defineError(
   1099,
@@ -47,15 +49,21 @@ const lockNoWait = defineError(
   () => 'Statement aborted because lock(s) could not be acquired immediately and NOWAIT is set.',
 );
 
+function ownerOf(key: Bytes, schema: Schema): string {
+  const id = parseTableKey(key)?.tableId;
+  const table = schema.tables().find(({ physicalTables }) => physicalTables.some((physical) => physical.id === id));
+  return table ? `'${table.database}.${table.name}'` : describeKey(key);
+}
+
 /** What a client is told of a failure. Nothing when it is a fault of the server's own. */
-export function asSqlError(error: unknown): SqlError | undefined {
+export function asSqlError(error: unknown, schema: Schema): SqlError | undefined {
   if (error instanceof SqlError) return error;
   if (!(error instanceof KvError)) return undefined;
   const { failure, message } = error;
   switch (failure.kind) {
     case 'write-conflict':
     case 'key-exists':
-      return writeConflict(`another transaction wrote ${describeKey(failure.key)} first`);
+      return writeConflict(`another transaction wrote the same row of ${ownerOf(failure.key, schema)} first`);
     case 'deadlock':
       return deadlock();
     case 'lock-wait-timeout':

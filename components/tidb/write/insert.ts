@@ -2,13 +2,17 @@
 
 import type { EvalContext } from '../../lib/expression/context.ts';
 import type { Expression } from '../../lib/expression/expression.ts';
+import { findByName, sameName } from '../../lib/schema/table-info.ts';
 import type { Datum, Row } from '../../lib/types/datum.ts';
 import { notSupported } from '../../lib/types/sql-error.ts';
 import type { Privilege } from '../catalog/grant.ts';
 import type { Table } from '../catalog/table.ts';
 import { collectRows, fillSlots } from '../executor/run.ts';
-import type { Node, Query, TableName } from '../parser/ast/query.ts';
-import type { Insert } from '../parser/ast/statement.ts';
+import type { ColumnName, Node, Query, SelectItem, TableName } from '../parser/ast/query.ts';
+import type { Assignment, Insert } from '../parser/ast/statement.ts';
+import { childNodes } from '../parser/nodes.ts';
+import type { RowTable } from '../planner/binder/row-expressions.ts';
+import { describeName } from '../planner/binder/scope.ts';
 import { planStatement, type StatementBinder } from '../planner/plan-statement.ts';
 import type { Execution } from '../session/execution.ts';
 import type { WriteAccess } from '../transaction/data-access.ts';
@@ -66,10 +70,10 @@ function bindInsert(binder: StatementBinder, table: Table, statement: Insert): P
   const positions = targetPositions(table, statement.columns);
   const isSingleRow = source.kind === 'rows' && source.rows.length === 1;
   const listed = source.kind === 'rows' ? bindValues(binder, table, statement, positions, source.rows) : undefined;
-  const selected = source.kind === 'rows' ? undefined : bindSelected(binder, table, positions, source);
+  const selected = source.kind === 'rows' ? undefined : bindSelected(binder, table, positions, source, statement);
   const rules: InsertRules = {
     ignore,
-    onDuplicate: bindOnDuplicate(binder, table, statement, positions),
+    onDuplicate: bindOnDuplicate(binder, table, statement, positions, selected?.borrowed ?? []),
     refusesNull: isSingleRow && !ignore,
     partitions: statement.partitions && table.partitionsNamed(statement.partitions),
   };
@@ -85,7 +89,10 @@ function bindInsert(binder: StatementBinder, table: Table, statement: Insert): P
       } else if (selected) {
         const rows = await collectRows(this, access);
         await inBatches(access, rows, (batch) =>
-          inserter.add(batch.map((row, at) => selected(row, context, inserter.records + at + 1))),
+          inserter.add(
+            batch.map((row, at) => selected.makeRow(row, context, inserter.records + at + 1)),
+            { sources: batch },
+          ),
         );
       }
       if (isSingleRow) return inserter.finish();
@@ -122,18 +129,57 @@ function bindValues(
   });
 }
 
-function bindSelected(binder: StatementBinder, table: Table, positions: readonly number[], query: Query): RowMaker {
-  const { columns } = binder.query(query);
-  if (columns.length !== positions.length) throw valueCountDiffers(1);
-  const blankRow = blankRows(table, positions);
-  const assigners = columns.map(({ type }, index) =>
-    assignerFor(table, positions[index], { kind: 'column', index, type, nullable: true }),
+interface Selected {
+  readonly makeRow: RowMaker;
+  /** The columns of the SELECT's tables that ON DUPLICATE KEY UPDATE names, by position in the source row. */
+  readonly borrowed: readonly RowTable[];
+}
+
+function bindSelected(
+  binder: StatementBinder,
+  table: Table,
+  positions: readonly number[],
+  query: Query,
+  { onDuplicate }: Insert,
+): Selected {
+  const { body } = query;
+  const canBorrow = body.kind === 'select' && !body.distinct;
+  const names = canBorrow ? foreignColumns(table, onDuplicate) : [];
+  const extras = names.map(
+    (expression, at): SelectItem => ({ kind: 'expression', expression, alias: `?${at}`, text: '' }),
   );
-  return (source, context, rowNumber) => {
-    const row = blankRow(context, rowNumber);
-    for (let at = 0; at < assigners.length; at++) row[positions[at]] = assigners[at](source, context, rowNumber);
-    return row;
+  const { columns } = binder.query(
+    canBorrow ? { ...query, body: { ...body, items: [...body.items, ...extras] } } : query,
+  );
+  if (columns.length - names.length !== positions.length) throw valueCountDiffers(1);
+  const blankRow = blankRows(table, positions);
+  const assigners = positions.map((position, index) =>
+    assignerFor(table, position, { kind: 'column', index, type: columns[index].type, nullable: true }),
+  );
+  return {
+    makeRow(source, context, rowNumber) {
+      const row = blankRow(context, rowNumber);
+      for (let at = 0; at < assigners.length; at++) row[positions[at]] = assigners[at](source, context, rowNumber);
+      return row;
+    },
+    borrowed: names.map(({ table: alias, name }, at) => ({
+      alias: alias ?? '',
+      columns: [{ name, type: columns[positions.length + at].type, nullable: true }],
+      position: positions.length + at,
+      qualifiedOnly: alias !== undefined,
+    })),
   };
+}
+
+/** The distinct names in the assignments' values that cannot mean a column of `table`. */
+function foreignColumns(table: Table, assignments: readonly Assignment[]): ColumnName[] {
+  const namesIn = (node: Node): ColumnName[] => (node.kind === 'column' ? [node] : childNodes(node).flatMap(namesIn));
+  const names = assignments
+    .flatMap(({ value }) => namesIn(value))
+    .filter((name) =>
+      name.table === undefined ? !findByName(table.columns, name.name) : !sameName(name.table, table.name),
+    );
+  return [...new Map(names.map((name) => [describeName(name).toLowerCase(), name])).values()];
 }
 
 function bindOnDuplicate(
@@ -141,12 +187,16 @@ function bindOnDuplicate(
   table: Table,
   statement: Insert,
   positions: readonly number[],
+  borrowed: readonly RowTable[],
 ): InsertRules['onDuplicate'] {
   const { replace, onDuplicate, rowAlias } = statement;
   if (onDuplicate.length === 0) return replace ? 'replace' : 'fail';
   const existing = rowTableOf(table);
   const insertedPosition = existing.columns.length;
-  const tables = [existing];
+  const tables = [
+    existing,
+    ...borrowed.map((source) => ({ ...source, position: 2 * insertedPosition + source.position })),
+  ];
   if (rowAlias) {
     const names = rowAlias.columns;
     if (names && names.length !== positions.length) throw valueCountDiffers(1);

@@ -19,7 +19,7 @@ import { WriteScope } from './write-scope.ts';
 
 export interface InsertRules {
   readonly ignore: boolean;
-  /** What becomes of a row that has a unique value of a new one. The assignments read the two rows side by side. */
+  /** What becomes of a row that has a unique value of a new one. The assignments read both rows, then the source's. */
   readonly onDuplicate: 'fail' | 'replace' | readonly ColumnAssignment[];
   /** Even a lax `sql_mode` refuses a NULL for a NOT NULL column, as it does in a single-row INSERT. */
   readonly refusesNull?: boolean;
@@ -31,6 +31,15 @@ interface NewRow {
   readonly after: RowImage;
   readonly number: number;
   readonly hasGeneratedId: boolean;
+  readonly source: Row | undefined;
+}
+
+/** Where the rows of a batch come from. */
+interface Origins {
+  /** What error messages call the rows, where that is not their order. */
+  readonly numbers?: readonly number[];
+  /** The rows of a SELECT. */
+  readonly sources?: readonly Row[];
 }
 
 /** Adds rows to a table, batch by batch, and counts what became of them. */
@@ -53,8 +62,7 @@ export class Inserter {
     this.#autoIncrementer = position < 0 ? undefined : new AutoIncrementer(access.execution, table, position);
   }
 
-  /** `numbers` are what error messages call the rows, where that is not their order. */
-  async add(rows: readonly Datum[][], numbers?: readonly number[]): Promise<void> {
+  async add(rows: readonly Datum[][], { numbers, sources }: Origins = {}): Promise<void> {
     if (rows.length === 0) return;
     const { table, scope } = this.#writer;
     const isGenerated = await this.#autoIncrementer?.fill(rows);
@@ -69,7 +77,7 @@ export class Inserter {
         number,
         firstRowId === undefined ? '' : intHandle(toInteger(firstRowId + BigInt(at))),
       );
-      if (after) drafts.push({ after, number, hasGeneratedId: isGenerated?.[at] ?? false });
+      if (after) drafts.push({ after, number, hasGeneratedId: isGenerated?.[at] ?? false, source: sources?.[at] });
     }
     this.records += rows.length;
     if (drafts.length > 1) await this.#writer.prepare(drafts);
@@ -123,11 +131,11 @@ export class Inserter {
 
   async #update(
     before: RowImage,
-    { after: inserted, number }: NewRow,
+    { after: inserted, number, source = [] }: NewRow,
     assignments: readonly ColumnAssignment[],
   ): Promise<void> {
     const { context, session } = this.#execution;
-    const both = [...before.row, ...inserted.row];
+    const both = [...before.row, ...inserted.row, ...source];
     for (const { position, assign } of assignments) both[position] = assign(both, context, number);
     const after = draftUpdate(this.#writer, before, both.slice(0, before.row.length), assignments, number);
     if (!after) {

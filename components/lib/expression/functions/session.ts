@@ -56,6 +56,7 @@ export const SESSION: Definitions = {
   session_user: aliasOf('user'),
   system_user: aliasOf('user'),
   current_user: property(NAME, (session) => session.currentUser()),
+  current_role: property(varcharType(4096), (session) => session.currentRole()),
   version: property(NAME, (session) => session.version()),
   tidb_version: aliasOf('version'),
   connection_id: property(UNSIGNED_BIGINT, (session) => session.connectionId()),
