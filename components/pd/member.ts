@@ -8,7 +8,7 @@ import type { Replica } from '../lib/raftstore/replica.ts';
 import type { ClusterConfig } from './cluster/cluster-config.ts';
 import { CONFIG_KEY } from './cluster/policies.ts';
 import { Ledger } from './ledger.ts';
-import { findMember, listMembers, memberRecord } from './members.ts';
+import { findPeer, listMembers, memberRecord } from './members.ts';
 import { Metadata, toMutations } from './metadata.ts';
 import { Reign } from './reign.ts';
 
@@ -30,7 +30,7 @@ export class Member {
     this.metadata = new Metadata(engine);
     this.#host = host;
     const addressOf = (id: number): string | undefined => {
-      const member = findMember(this.metadata, id);
+      const member = findPeer(this.metadata, id);
       return member && (peerAddresses.get(member.name) ?? member.peerAddress);
     };
     const directory = { storeId: self.id, address: self.peerAddress, clusterId: () => this.clusterId, addressOf };
@@ -50,7 +50,7 @@ export class Member {
 
   get leader(): PdMember | undefined {
     const id = this.#replica?.leaderStoreId;
-    return id === undefined ? undefined : findMember(this.metadata, id);
+    return id === undefined ? undefined : findPeer(this.metadata, id);
   }
 
   get hasBeenRemoved(): boolean {

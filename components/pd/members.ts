@@ -21,6 +21,11 @@ export function findMember(metadata: Metadata, id: number): PdMember | undefined
   return metadata.get<PdMember>(MEMBERS + id);
 }
 
+/** A member that is being removed must stay within reach, since its removal may need its vote. */
+export function findPeer(metadata: Metadata, id: number): PdMember | undefined {
+  return findMember(metadata, id) ?? metadata.get<PdMember>(REMOVED + id);
+}
+
 export function memberRecord(member: PdMember): Changes {
   return { [MEMBERS + member.id]: member };
 }
@@ -59,7 +64,8 @@ export class Members {
   }
 
   /** Once this succeeds, the member's process is not needed. A leader first hands over, and then refuses as a follower. */
-  async remove({ id, name }: PdMember): Promise<void> {
+  async remove(member: PdMember): Promise<void> {
+    const { id, name } = member;
     const replica = this.#replica;
     const ledger = this.#ledger;
     const checkQuorum = (): void => {
@@ -72,7 +78,7 @@ export class Members {
     if (id === replica.peerId) await this.handOver();
     await ledger.update(() => {
       checkQuorum();
-      return { [MEMBERS + id]: undefined, [REMOVED + id]: true };
+      return { [MEMBERS + id]: undefined, [REMOVED + id]: member };
     });
     if (!(await waitUntil(this.#host.clock, CHANGE_TIMEOUT_MS, () => !peerOn(replica.region, id)))) {
       throw new PdProblem('failed', `${name} is being removed, but still has a vote: keep it running for now`);

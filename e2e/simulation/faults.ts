@@ -20,7 +20,7 @@ export interface Stage {
   readonly cluster: SimulatedCluster;
   readonly random: SeededRandom;
   /** Runs `undo` after a while, or when the faults end if that is sooner. */
-  later(undo: () => void, maxMs?: number): void;
+  later(undo: () => void, maxMs?: number, minMs?: number): void;
 }
 
 type Fault = (stage: Stage) => void;
@@ -70,6 +70,18 @@ export const FAULTS = {
     const machine = cluster.world.machine(random.pick(cluster.names()));
     machine.pause();
     later(() => machine.resume(), random.pick([2500, 8000]));
+  },
+
+  /** A store and a client stop for longer than leases and locks last, and wake with only each other to talk to. */
+  freezeHost(stage) {
+    const { cluster, random } = stage;
+    const names = [random.pick(cluster.names('tikv')), random.pick(cluster.names('tidb'))];
+    const frozenMs = random.between(4000, 8000);
+    separate(stage, [names[0]], cluster.names('tikv'), frozenMs + 1000, frozenMs);
+    for (const machine of names.map((name) => cluster.world.machine(name))) {
+      machine.pause();
+      stage.later(() => machine.resume(), frozenMs, frozenMs);
+    }
   },
 
   clockStep({ cluster, random }) {
@@ -140,16 +152,26 @@ export const FAULTS = {
 
 export type FaultName = keyof typeof FAULTS;
 
-function cut({ cluster: { world }, later }: Stage, links: readonly string[][]): void {
+function cut({ cluster: { world }, later }: Stage, links: readonly string[][], maxMs = 4000, minMs = 0): void {
   for (const [from, to] of links) world.network.cut(from, to);
-  later(() => {
-    for (const [from, to] of links) world.network.mend(from, to);
-  }, 4000);
+  later(
+    () => {
+      for (const [from, to] of links) world.network.mend(from, to);
+    },
+    maxMs,
+    minMs,
+  );
 }
 
-function separate(stage: Stage, left: readonly string[], right: readonly string[]): void {
+function separate(
+  stage: Stage,
+  left: readonly string[],
+  right: readonly string[],
+  maxMs?: number,
+  minMs?: number,
+): void {
   const links = left.flatMap((one) => right.map((other) => [one, other]));
-  cut(stage, [...links, ...links.map((link) => link.toReversed())]);
+  cut(stage, [...links, ...links.map((link) => link.toReversed())], maxMs, minMs);
 }
 
 /** Acts on PD's leader, as its HTTP API would. PD is free to refuse. */

@@ -27,7 +27,9 @@ export function drawScenario(random: SeededRandom): Scenario {
     tikv: random.pick([3, 4, 4, 5]),
     tidb: 2,
     sql: true,
-    faults: (Object.keys(FAULTS) as FaultName[]).filter((name) => name === 'split' || random.chance(share)),
+    faults: (Object.keys(FAULTS) as FaultName[]).filter(
+      (name) => name === 'split' || random.chance(name === 'freezeHost' ? 0.15 : share),
+    ),
     durationMs: 10_000,
     faultGapMs: random.pick([150, 300, 600]),
     thinkMs: random.pick([60, 150]),

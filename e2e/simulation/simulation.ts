@@ -7,12 +7,13 @@
 
 import { World } from '../../components/lib/host/simulated/world.ts';
 import { sleep } from '../../components/lib/host/time.ts';
+import { Bank } from '../workloads/bank.ts';
 import { ListAppend } from '../workloads/list-append.ts';
 import { Register } from '../workloads/register.ts';
-import type { Client, Workload } from '../workloads/workload.ts';
+import { type Client, type Workload, withConnection } from '../workloads/workload.ts';
 import { watchRaftSafety } from './checks/raft-safety.ts';
 import { checkReplicas, unrest } from './checks/replicas.ts';
-import { bootKvGateway, type Gateway } from './clients.ts';
+import { bootKvGateway, bootTidbGateway, type Gateway, GC_VARIABLES } from './clients.ts';
 import { SimulatedCluster } from './cluster.ts';
 import { FAULTS } from './faults.ts';
 import { drawScenario, type Scenario } from './scenario.ts';
@@ -58,7 +59,7 @@ class Simulation {
   readonly #world: World;
   readonly #scenario: Scenario;
   readonly #cluster: SimulatedCluster;
-  readonly #workloads: Workload[] = [new ListAppend(), new Register()];
+  readonly #workloads: Workload[];
   /** The steps under way on the gateways that are running. */
   readonly #busy = new Map<string, Set<Promise<unknown>>>();
   #isWorking = false;
@@ -68,6 +69,7 @@ class Simulation {
     this.#world = cluster.world;
     this.#scenario = scenario;
     this.#cluster = cluster;
+    this.#workloads = [new ListAppend(), new Register(), ...(scenario.sql ? [new Bank()] : [])];
   }
 
   async run(): Promise<SimulationReport> {
@@ -76,6 +78,8 @@ class Simulation {
     for (let index = 0; index < this.#scenario.tidb; index++) cluster.add('tidb', this.#bootGateway);
     await cluster.settle(() => cluster.servers.size < cluster.names().length && 'a server has not started');
     for (const workload of this.#workloads) await workload.prepare?.(this.#anyClient());
+    const assignments = Object.entries(GC_VARIABLES).map(([name, value]) => `GLOBAL ${name} = '${value}'`);
+    if (this.#scenario.sql) await withConnection(this.#anyClient(), (sql) => sql.query(`SET ${assignments}`));
 
     this.#isWorking = true;
     const faults = await this.#strike();
@@ -97,9 +101,9 @@ class Simulation {
     const { scheduler, random } = this.#world;
     const { durationMs, faultGapMs, faults, lull } = this.#scenario;
     const pending = new Set<() => void>();
-    const later = (undo: () => void, maxMs = 2500): void => {
+    const later = (undo: () => void, maxMs = 2500, minMs = 0): void => {
       pending.add(undo);
-      scheduler.after(random.between(0, maxMs), () => pending.delete(undo) && undo());
+      scheduler.after(random.between(minMs, maxMs), () => pending.delete(undo) && undo());
     };
     const endMs = scheduler.nowMs + durationMs;
     const lullFromMs = lull ? scheduler.nowMs + random.between(0, durationMs - LULL_MS) : Infinity;
@@ -120,7 +124,7 @@ class Simulation {
   readonly #bootGateway = async (host: Gateway['host'], name: string): Promise<Gateway> => {
     const busy = new Set<Promise<unknown>>();
     this.#busy.set(name, busy);
-    const gateway = await bootKvGateway(host, name, this.#cluster.pdNames);
+    const gateway = await (this.#scenario.sql ? bootTidbGateway : bootKvGateway)(host, name, this.#cluster.pdNames);
     const work = async (workload: Workload, client: Client): Promise<void> => {
       for (;;) {
         await sleep(host.clock, client.random.between(0, 2 * this.#scenario.thinkMs));

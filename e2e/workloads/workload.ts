@@ -13,8 +13,12 @@ export function check(condition: unknown, describe: () => string): asserts condi
   if (!condition) throw new Anomaly(describe());
 }
 
+export class ConnectionLost extends Error {
+  override readonly name = 'ConnectionLost';
+}
+
 export interface SqlConnection {
-  /** Rows as text. A failure has MySQL's `errno`, unless the connection was lost. */
+  /** Rows as text. A failure has MySQL's `errno`, or is a `ConnectionLost`. */
   query(sql: string): Promise<string[][]>;
   close(): Promise<void>;
 }
@@ -42,9 +46,27 @@ export interface Workload {
 /** `unknown` until an answer says otherwise. */
 export type Outcome = 'ok' | 'failed' | 'unknown';
 
+/** Conflicts, timeouts and unavailability. Each says that the statement did not commit. */
+const EXCUSED_ERRORS = new Set([1053, 1205, 1213, 8002, 8022, 8027, 8028, 9001, 9002, 9004, 9005, 9006, 9007, 9012]);
+
+/** Throws an error that no fault excuses. */
 export function outcomeOf(error: unknown): Outcome {
+  if (error instanceof ConnectionLost) return 'unknown';
+  if (EXCUSED_ERRORS.has((error as { errno: number }).errno)) return 'failed';
   if (!(error instanceof KvError)) throw error;
   return error.failure.kind === 'undetermined' ? 'unknown' : 'failed';
+}
+
+export async function withConnection<Result>(
+  client: Client,
+  work: (sql: SqlConnection) => Promise<Result>,
+): Promise<Result> {
+  const sql = await client.connect();
+  try {
+    return await work(sql);
+  } finally {
+    await sql.close();
+  }
 }
 
 export function anyProtocol(random: SeededRandom): TransactionOptions {

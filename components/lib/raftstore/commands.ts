@@ -73,6 +73,7 @@ export function transition(region: Region, command: AdminCommand): Transition {
     case 'split':
       return split(region, command.parts);
     case 'begin-merge':
+      if (command.source.merge) return refuse('the source is in another merge');
       if (!areAdjacent(region, command.source)) return refuse('the Regions are not adjacent');
       if (!areColocated(region, command.source)) return refuse('the Regions are not on the same stores');
       return { region: { ...region, merge: { role: 'target', source: command.source, aborted: false } } };

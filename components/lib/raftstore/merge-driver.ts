@@ -89,10 +89,11 @@ export class MergeDriver {
     return source?.isInitialized && isSameEpoch(source.region.epoch, merge.source.epoch) ? source : undefined;
   }
 
-  /** Whether the source has left the epoch at which it could be frozen for this merge. */
+  /** Whether the source can no longer be frozen for this merge: it has left that epoch, or is sure to as a target. */
   #hasMovedOn(source: Region): boolean {
     const local = this.#replicas.get(source.id);
     if (local?.isInitialized && isOlderEpoch(source.epoch, local.region.epoch)) return true;
+    if (local?.region.merge?.role === 'target' && isSameEpoch(source.epoch, local.region.epoch)) return true;
     return this.#context.storage.isBuried(source.id, peerOn(source, this.#storeId)?.id ?? 0);
   }
 }

@@ -3,8 +3,8 @@
  *
  * A frame is a 32-bit big-endian length and one MessagePack message. All the frames that a turn of the event loop
  * produces for one connection leave in a single write, which is what makes a call cheap. Each side opens with a
- * `Hello`, and a peer of another cluster or an incompatible release is refused by name. Every call has a deadline.
- * A slow receiver first fills a bounded queue, and then makes calls fail rather than the sender grow.
+ * `Hello`, and a peer of another cluster or an incompatible release is refused by name. Every call has a deadline,
+ * and runs at most once. A slow receiver first fills a bounded queue, and then makes calls fail rather than the sender grow.
  *
  * A service is an interface whose methods each take one request; both ends are typed from it.
  */

@@ -7,6 +7,7 @@ const HELLO_TIMEOUT_MS = 10_000;
 /** Past either limit the server stops reading from that caller. */
 const MAX_RUNNING_CALLS = 8192;
 const MAX_QUEUED_BYTES = 16 << 20;
+const MAX_SKIPPED_IDS = 1024;
 
 type Handler = (request: unknown) => unknown;
 
@@ -50,6 +51,9 @@ class Caller {
   readonly #channel: Channel;
   readonly #helloTimer: Timer;
   #hello: Hello | undefined;
+  #highestId = 0;
+  /** The recent IDs below it that have not arrived. */
+  readonly #skippedIds = new Set<number>();
   #runningCalls = 0;
   #paused = false;
 
@@ -87,12 +91,24 @@ class Caller {
       this.#helloTimer.cancel();
       this.#channel.send([Kind.hello, createHello(clusterId)]);
     } else if (message[0] === Kind.request) {
-      void this.#answer(message[1], message[2], message[3]);
+      if (this.#isFresh(message[1])) void this.#answer(message[1], message[2], message[3]);
     } else if (message[0] === Kind.notice) {
       this.#notice(message[1], message[2]);
     } else {
       throw new Error('the caller sent a message that is not a call');
     }
+  }
+
+  /** A call runs at most once. A caller takes a refusal to mean "no effect", which a second copy could make untrue. */
+  #isFresh(id: number): boolean {
+    if (!Number.isSafeInteger(id)) throw new Error('a call has no ID');
+    if (id <= this.#highestId) return this.#skippedIds.delete(id);
+    if (this.#skippedIds.size > MAX_SKIPPED_IDS) this.#skippedIds.clear();
+    for (let skipped = Math.max(this.#highestId + 1, id - MAX_SKIPPED_IDS); skipped < id; skipped++) {
+      this.#skippedIds.add(skipped);
+    }
+    this.#highestId = id;
+    return true;
   }
 
   #notice(method: string, request: unknown): void {

@@ -29,6 +29,10 @@ export class Draft {
     this.startTs = startTs;
   }
 
+  get safePoint(): Timestamp {
+    return this.#rows.safePoint;
+  }
+
   /** Anyone's. */
   lock(key: Bytes): Lock | undefined {
     return this.#rows.locks.get(key);

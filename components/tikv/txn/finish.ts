@@ -7,8 +7,11 @@ export function commit(draft: Draft, keys: readonly Bytes[], commitTs: Timestamp
   for (const key of keys) {
     const lock = draft.ownLock(key);
     if (!lock) {
-      if (draft.history(key).own?.kind !== 'committed') throw keyRefusal({ kind: 'aborted' });
-      continue;
+      const { own } = draft.history(key);
+      if (own?.kind === 'committed') continue;
+      const { safePoint, startTs } = draft;
+      // There the record of an earlier copy's success may have been collected.
+      throw keyRefusal(!own && startTs < safePoint ? { kind: 'below-safe-point', safePoint } : { kind: 'aborted' });
     }
     const { minCommitTs = 0n } = lock;
     if (commitTs < minCommitTs && lock.type !== 'S') throw keyRefusal({ kind: 'commit-ts-expired', minCommitTs });

@@ -1,0 +1,281 @@
+/** The corner cases of transactions that involve the client, time or more than one store. */
+import { describe, expect, test } from 'vitest';
+import { pairsOf } from '../../components/lib/engine/engine.ts';
+import { collectGarbage, destroyRange } from '../../components/lib/kv-client/garbage-collection.ts';
+import { Attempts } from '../../components/lib/kv-client/router.ts';
+import { MAX_TIMESTAMP } from '../../components/lib/protocol/timestamp.ts';
+import { type CalmCluster, calmly } from './calm-cluster.fixture.ts';
+
+/** `a`, `m` and `x` lie in three Regions. */
+const THREE_REGIONS = { splitKeys: ['h', 'p'] };
+const TWO_PHASES = { asyncCommit: false, onePhaseCommit: false };
+const PESSIMISTIC = { mode: 'pessimistic' } as const;
+const EVERYTHING = { start: '', end: '' };
+
+const failure = (kind: string) => ({ failure: expect.objectContaining({ kind }) });
+const lockCount = ({ stores }: CalmCluster) => stores.reduce((sum, { storage }) => sum + storage.rows.locks.size, 0);
+
+/** One request of a client that is never heard from again. */
+function sendAlone({ kv, client }: CalmCluster, key: string, method: string, request: object) {
+  return kv.cluster.router.sendByKey(key, method as 'commit', request as never, new Attempts(client.host));
+}
+
+function prewriteAlone(cluster: CalmCluster, key: string, startTs: bigint, extra: object = {}) {
+  const request = {
+    writes: [{ type: 'P', key, value: 'new' }],
+    primary: 'a',
+    startTs,
+    conflictTs: startTs,
+    ttlMs: 3000,
+  };
+  return sendAlone(cluster, key, 'prewrite', { ...request, ...extra });
+}
+
+const asyncWith = (startTs: bigint, secondaries: string[]) => ({
+  fast: { kind: 'async', secondaries, minCommitTs: startTs + 1n, maxCommitTs: MAX_TIMESTAMP },
+});
+
+describe("a dead client's locks", () => {
+  test(
+    'are committed by a reader if the primary was',
+    calmly(THREE_REGIONS, async (cluster) => {
+      const startTs = await cluster.kv.timestamp();
+      for (const key of 'amx') await prewriteAlone(cluster, key, startTs);
+      await sendAlone(cluster, 'a', 'commit', { keys: ['a'], startTs, commitTs: await cluster.kv.timestamp() });
+      expect(await cluster.get('m', 'x')).toEqual(['new', 'new']);
+    }),
+  );
+
+  test(
+    'hold up no reader, and a writer only until they expire',
+    calmly(THREE_REGIONS, async (cluster) => {
+      await cluster.put({ m: 'old' });
+      const startTs = await cluster.kv.timestamp();
+      for (const key of 'am') await prewriteAlone(cluster, key, startTs);
+      const beganMs = cluster.nowMs;
+      expect(await cluster.get('a', 'm')).toEqual([undefined, 'old']);
+      expect(cluster.nowMs - beganMs).toBeLessThan(100);
+      await cluster.put({ m: 'mine' });
+      expect(cluster.nowMs - beganMs).toBeGreaterThan(2800);
+      expect(await cluster.get('a', 'm')).toEqual([undefined, 'mine']);
+    }),
+  );
+
+  test(
+    'of an async commit are committed if all of them are there',
+    calmly(THREE_REGIONS, async (cluster) => {
+      const startTs = await cluster.kv.timestamp();
+      for (const key of 'amx') await prewriteAlone(cluster, key, startTs, asyncWith(startTs, ['m', 'x']));
+      expect(await cluster.get('m')).toEqual(['new']);
+      expect(await cluster.get('a', 'x')).toEqual(['new', 'new']);
+    }),
+  );
+
+  test(
+    'of an async commit are rolled back if one is missing, even if it then arrives',
+    calmly(THREE_REGIONS, async (cluster) => {
+      const startTs = await cluster.kv.timestamp();
+      for (const key of 'am') await prewriteAlone(cluster, key, startTs, asyncWith(startTs, ['m', 'x']));
+      expect(await cluster.get('m')).toEqual([undefined]);
+      await expect(prewriteAlone(cluster, 'x', startTs, asyncWith(startTs, []))).rejects.toThrow('aborted');
+      expect(await cluster.get('a', 'x')).toEqual([undefined, undefined]);
+    }),
+  );
+
+  test(
+    'that are pessimistic expire, while those of a live client do not',
+    calmly(THREE_REGIONS, async (cluster) => {
+      const holder = await cluster.connect('holder').kv.begin(PESSIMISTIC);
+      await holder.lock(['a', 'm'], { waitMs: 0 });
+      const waiter = await cluster.kv.begin(PESSIMISTIC);
+      await expect(waiter.lock(['m'], { waitMs: 60_000 })).rejects.toMatchObject(failure('lock-wait-timeout'));
+      cluster.crash('holder');
+      await waiter.lock(['m'], { waitMs: 10_000 });
+    }),
+  );
+});
+
+describe('commit protocols', () => {
+  test(
+    'one Region needs no lock, and an async commit answers before its locks are gone',
+    calmly(THREE_REGIONS, async (cluster) => {
+      await cluster.put({ a: '1', b: '1' });
+      expect(lockCount(cluster)).toBe(0);
+      await cluster.put({ a: '2', x: '2' });
+      expect(cluster.store(cluster.leaderOf('a')).rows.locks.get('a')?.secondaries).toEqual(['x']);
+      expect(await cluster.get('a', 'x')).toEqual(['2', '2']);
+    }),
+  );
+
+  test.each(['leader', 'follower'] as const)('a commit lands above a read that a %s has served', (replicaRead) =>
+    calmly(THREE_REGIONS, async (cluster) => {
+      const writer = await cluster.kv.begin({ mode: 'optimistic' });
+      let readTs = 0n;
+      writer.put('a', 'new');
+      const commitTs = await writer.commit({
+        async validate() {
+          await cluster.sleep(5);
+          readTs = await cluster.kv.timestamp();
+          expect(await cluster.kv.snapshot(readTs, { replicaRead }).get('a')).toBeUndefined();
+        },
+      });
+      expect(commitTs).toBeGreaterThan(readTs);
+    })(),
+  );
+
+  test(
+    'a new leader commits above the reads that the old one served',
+    calmly(THREE_REGIONS, async (cluster) => {
+      const startTs = await cluster.kv.timestamp();
+      await cluster.sleep(5);
+      const readTs = await cluster.kv.timestamp();
+      await cluster.kv.snapshot(readTs).get('a');
+      cluster.crash(cluster.leaderOf('a'));
+      const response = await prewriteAlone(cluster, 'a', startTs, asyncWith(startTs, []));
+      expect(response).toEqual({ kind: 'async', minCommitTs: expect.toSatisfy((ts) => ts > readTs) });
+    }),
+  );
+
+  test.each([
+    ['one phase', {}, { a: '1' }],
+    ['async', {}, { a: '1', x: '1' }],
+    ['two phases', TWO_PHASES, { a: '1', x: '1' }],
+  ])('%s: a commit whose answer is lost is undetermined, and here has happened', (_name, options, pairs) =>
+    calmly(THREE_REGIONS, async (cluster) => {
+      const { kv } = cluster.connect('writer');
+      await cluster.put({ a: '0', x: '0' }, {}, kv);
+      await cluster.sleep(50);
+      const transaction = await kv.begin({ mode: 'optimistic', ...options });
+      for (const [key, value] of Object.entries(pairs)) transaction.put(key, value);
+      const validate = () => {
+        for (const name of cluster.names('tikv')) cluster.world.network.cut(name, 'writer');
+      };
+      await expect(transaction.commit({ validate })).rejects.toMatchObject(failure('undetermined'));
+      expect(new Set(await cluster.get(...Object.keys(pairs)))).toEqual(new Set(['1']));
+    })(),
+  );
+
+  test(
+    'the loser of a write conflict leaves nothing behind',
+    calmly(THREE_REGIONS, async (cluster) => {
+      const loser = await cluster.kv.begin({ mode: 'optimistic' });
+      await cluster.put({ x: 'winner' });
+      for (const key of 'amx') loser.put(key, 'loser');
+      await expect(loser.commit()).rejects.toMatchObject(failure('write-conflict'));
+      await cluster.sleep(500);
+      expect(lockCount(cluster)).toBe(0);
+      expect(await cluster.get('a', 'm', 'x')).toEqual([undefined, undefined, 'winner']);
+    }),
+  );
+
+  test(
+    'a transaction past a limit fails before anything is sent',
+    calmly({}, async ({ kv }) => {
+      const transaction = await kv.begin({ mode: 'optimistic' });
+      expect(() => transaction.put('k'.repeat(3501), 'v')).toThrow('limit of 3500');
+      expect(() => transaction.put('k', 'v'.repeat(6 << 20))).toThrow('limit of 6291456');
+      const value = 'v'.repeat(5 << 20);
+      expect(() => Array.from({ length: 205 }, (_, index) => transaction.put(`k${index}`, value))).toThrow(
+        'limit of 1073741824',
+      );
+    }),
+  );
+});
+
+describe('lock waits', () => {
+  test(
+    'waiters are served oldest first',
+    calmly(THREE_REGIONS, async (cluster) => {
+      const holder = await cluster.kv.begin(PESSIMISTIC);
+      await holder.lock(['a'], { waitMs: 0 });
+      const waiters = [];
+      for (let count = 0; count < 5; count++) waiters.push(await cluster.kv.begin(PESSIMISTIC));
+      const served: number[] = [];
+      const waits = waiters.toReversed().map(async (waiter) => {
+        await waiter.lock(['a'], { waitMs: 10_000 });
+        served.push(waiters.indexOf(waiter));
+        await waiter.rollback();
+      });
+      await cluster.sleep(300);
+      await holder.rollback();
+      await Promise.all(waits);
+      expect(served).toEqual([0, 1, 2, 3, 4]);
+    }),
+  );
+
+  test(
+    'a cycle over three stores has exactly one victim',
+    calmly(THREE_REGIONS, async (cluster) => {
+      const keys = ['a', 'm', 'x'];
+      for (const [index, key] of keys.entries()) await cluster.lead(key, `tikv-${index}`);
+      const transactions = await Promise.all(keys.map(() => cluster.kv.begin(PESSIMISTIC)));
+      await Promise.all(transactions.map((transaction, index) => transaction.lock([keys[index]], { waitMs: 0 })));
+      const outcomes = await Promise.all(
+        transactions.map((transaction, index) =>
+          transaction
+            .lock([keys[(index + 1) % 3]], { waitMs: 50_000 })
+            .then(
+              () => 'locked',
+              (error) => error.failure.kind,
+            )
+            .finally(() => transaction.rollback()),
+        ),
+      );
+      expect(outcomes.sort()).toEqual(['deadlock', 'locked', 'locked']);
+    }),
+  );
+
+  test(
+    'NOWAIT fails, SKIP LOCKED passes over, and a lock outlasts its leader',
+    calmly(THREE_REGIONS, async (cluster) => {
+      const [holder, other] = [await cluster.kv.begin(PESSIMISTIC), await cluster.kv.begin(PESSIMISTIC)];
+      await holder.lock(['m'], { waitMs: 0 });
+      cluster.crash(cluster.leaderOf('m'));
+      await expect(other.lock(['m'], { waitMs: 0 })).rejects.toMatchObject(failure('lock-nowait'));
+      expect((await other.lock(['a', 'm', 'x'], { waitMs: 0, skipLocked: true })).skipped).toEqual(new Set(['m']));
+    }),
+  );
+});
+
+describe('garbage collection', () => {
+  test(
+    'first resolves old locks, so that a secondary keeps its commit',
+    calmly(THREE_REGIONS, async (cluster) => {
+      const { kv } = cluster;
+      const startTs = await kv.timestamp();
+      for (const key of 'ax') await prewriteAlone(cluster, key, startTs);
+      await sendAlone(cluster, 'a', 'commit', { keys: ['a'], startTs, commitTs: await kv.timestamp() });
+      await cluster.put({ a: 'newer' });
+      await collectGarbage(kv.cluster, await kv.timestamp());
+      expect(await cluster.get('a', 'x')).toEqual(['newer', 'new']);
+      await expect(kv.snapshot(startTs).get('a')).rejects.toMatchObject(failure('below-safe-point'));
+    }),
+  );
+
+  test(
+    'the safe point stays below a hold until that expires, and never falls',
+    calmly({}, async (cluster) => {
+      const { pd } = cluster.client;
+      await pd.call('holdSafePoint', { holder: 'test', timestamp: 100n, ttlMs: 1000 });
+      expect(await pd.call('advanceSafePoint', 500n)).toBe(100n);
+      await cluster.sleep(1200);
+      expect(await pd.call('advanceSafePoint', 500n)).toBe(500n);
+      expect(await pd.call('advanceSafePoint', 200n)).toBe(500n);
+    }),
+  );
+
+  test(
+    'a dropped range goes from every replica',
+    calmly(THREE_REGIONS, async (cluster) => {
+      await cluster.put({ a: '1', c: 'x'.repeat(300), m: '1', x: '1' });
+      await cluster.sleep(100);
+      await destroyRange(cluster.kv.cluster, { start: 'b', end: 'x' }, await cluster.kv.timestamp());
+      await cluster.rest();
+      for (const { storage } of cluster.stores) {
+        expect(
+          ['write', 'default'].map((family) => [...pairsOf(storage.rows.engine, family, EVERYTHING)].length),
+        ).toEqual([2, 0]);
+      }
+    }),
+  );
+});
