@@ -87,3 +87,4 @@ export const notAnArrayCell = defineError(
   '42000',
   () => 'A path expression is not a path to a cell in an array.',
 );
+export const subqueryHasManyRows = defineError(1242, '21000', () => 'Subquery returns more than 1 row');

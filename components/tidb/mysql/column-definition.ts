@@ -9,6 +9,7 @@ import {
   isBlobType,
   isIntegerType,
   isMemberType,
+  isNumericType,
   isRealType,
   isUnsigned,
   MAX_LONG_BYTES,
@@ -65,7 +66,9 @@ function flagsOf({ type, nullable, origin }: ResultColumn, isText: boolean): num
   let flags = origin?.key ? ColumnFlag[origin.key] : 0;
   if (!nullable) flags |= ColumnFlag.notNull;
   if (origin?.autoIncrement) flags |= ColumnFlag.autoIncrement;
-  if (!isText) flags |= ColumnFlag.binary;
+  // MySQL leaves the flag off stored numbers. With it, Connector/J would read a TINYINT(1) as bytes.
+  const isStoredNumber = origin !== undefined && (isNumericType(type) || type.kind === 'bit' || type.kind === 'year');
+  if (!isText && !isStoredNumber) flags |= ColumnFlag.binary;
   if (isBlobType(type) || type.kind === 'json') flags |= ColumnFlag.blob;
   if (isMemberType(type)) flags |= ColumnFlag[type.kind];
   else if (isUnsigned(type)) flags |= ColumnFlag.unsigned;

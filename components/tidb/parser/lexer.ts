@@ -46,6 +46,8 @@ export function dialectOf(sqlMode: SqlMode): Dialect {
 /** A version comment runs when it asks for no more than this. */
 const MYSQL_VERSION_ID = 80_099;
 
+/** Editors put it at the start of a file, and some clients send it on. */
+const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 const WORD = /[\w$\x80-\xff]+/y;
 const VARIABLE_NAME = /[\w$.\x80-\xff]+/y;
 const NUMBER = /(?:\d+(\.\d*)?|(\.\d+))([eE][+-]?\d+)?/y;
@@ -84,7 +86,7 @@ export class Lexer {
 
   constructor(sql: Bytes, offset: number, dialect: Dialect) {
     this.#sql = sql;
-    this.#offset = offset;
+    this.#offset = sql.startsWith(BYTE_ORDER_MARK, offset) ? offset + BYTE_ORDER_MARK.length : offset;
     this.#dialect = dialect;
   }
 

@@ -2,7 +2,7 @@
 import mysql, { type Connection } from 'mysql2/promise';
 import { SeededRandom } from '../../../components/lib/host/simulated/seeded-random.ts';
 import { randomStatement } from './grammar.ts';
-import { createTable } from './tables.ts';
+import { addIndexes, createTable } from './tables.ts';
 
 export interface Difference {
   readonly sql: string;
@@ -27,11 +27,14 @@ const SESSION = [
   "SET time_zone = '+02:00', sql_mode = 'STRICT_TRANS_TABLES,NO_ZERO_IN_DATE,NO_ZERO_DATE,ERROR_FOR_DIVISION_BY_ZERO'",
 ];
 
-/** Each row as the bytes that the server sent. */
+/** The oracle has no indexes and takes no shortcuts: a wrong answer from its optimizer would prove nothing. */
+const PLAINEST_PLANS = "SET optimizer_switch = 'subquery_cache=off,semijoin=off,materialization=off,exists_to_in=off'";
+
+/** Each row as the bytes that the server sent, but for the sign of a zero, which MariaDB drops and MySQL keeps. */
 async function answer(connection: Connection, sql: string): Promise<string[]> {
   try {
     const [rows] = await connection.query({ sql, rowsAsArray: true, typeCast: (field) => field.string('latin1') });
-    const lines = (rows as unknown[]).map((row) => JSON.stringify(row));
+    const lines = (rows as unknown[]).map((row) => JSON.stringify(row).replaceAll('"-0"', '"0"'));
     return /ORDER BY [^)]* LIMIT/.test(sql) ? lines.map((line, position) => `${position}: ${line}`) : lines.sort();
   } catch (error) {
     const { errno, fatal } = error as { errno: number; fatal?: boolean };
@@ -45,7 +48,12 @@ function without(lines: readonly string[], others: readonly string[]): string[] 
   return lines.filter((line) => !unmatched.includes(line) || !unmatched.splice(unmatched.indexOf(line), 1));
 }
 
-export async function compareServers(ourPort: number, theirPort: number, seed: number, statements: number): Promise<Report> {
+export async function compareServers(
+  ourPort: number,
+  theirPort: number,
+  seed: number,
+  statements: number,
+): Promise<Report> {
   const connections = await Promise.all(
     [ourPort, theirPort].map((port) => mysql.createConnection({ host: '127.0.0.1', port, user: 'root' })),
   );
@@ -56,11 +64,15 @@ export async function compareServers(ourPort: number, theirPort: number, seed: n
     for (let done = 0; done < statements; done++) {
       if (done % STATEMENTS_PER_DATA_SET === 0) {
         const tables = ['t', 'u'].flatMap((name) => createTable(name, 12, (values) => random.pick(values)));
-        for (const sql of [...SESSION, ...tables]) await Promise.all(connections.map((connection) => connection.query(sql)));
+        for (const sql of [...SESSION, ...tables])
+          await Promise.all(connections.map((connection) => connection.query(sql)));
+        for (const name of ['t', 'u']) await connections[0].query(addIndexes(name));
+        await connections[1].query(PLAINEST_PLANS);
       }
       const sql = randomStatement(random);
       const [ours, theirs] = await Promise.all(connections.map((connection) => answer(connection, sql)));
-      if (ours.join() !== theirs.join()) differences.push({ sql, ours: without(ours, theirs), theirs: without(theirs, ours) });
+      if (ours.join() !== theirs.join())
+        differences.push({ sql, ours: without(ours, theirs), theirs: without(theirs, ours) });
       else if (ours[0]?.startsWith('error')) errors++;
     }
   } finally {

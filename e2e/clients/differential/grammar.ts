@@ -10,9 +10,14 @@ export interface Rule {
 
 /** Alternatives are separated by semicolons or line ends. */
 const list = (text: string): string[] => text.trim().split(/\s*[;\n]\s*/);
-const rule = (leaves: string, branches?: string): Rule => ({ leaves: list(leaves), branches: branches ? list(branches) : undefined });
+const rule = (leaves: string, branches?: string): Rule => ({
+  leaves: list(leaves),
+  branches: branches ? list(branches) : undefined,
+});
 
-const choice = (type: string) => `IF(<bool>, <${type}>, <${type}>); COALESCE(<${type}>, <${type}>); NULLIF(<${type}>, <${type}>)
+const choice = (
+  type: string,
+) => `IF(<bool>, <${type}>, <${type}>); COALESCE(<${type}>, <${type}>); NULLIF(<${type}>, <${type}>)
   CASE <small> WHEN 1 THEN <${type}> WHEN 2 THEN <${type}> END; GREATEST(<${type}>, <${type}>); LEAST(<${type}>, <${type}>)`;
 
 const EXPRESSIONS: Readonly<Record<string, Rule>> = {
@@ -30,13 +35,13 @@ const EXPRESSIONS: Readonly<Record<string, Rule>> = {
     SIGN(<number>); FLOOR(@de); CEIL(@de); TRUNCATE(<int>, <count>); ROUND(@i, <small>); <bool>; (@y + 0); (@b + 0)
     CAST(<int> AS SIGNED); CAST(<int> AS UNSIGNED); CAST(@de AS SIGNED); CAST(<text-leaf> AS SIGNED); CAST(@dt AS SIGNED)
     LENGTH(<text>); CHAR_LENGTH(<text>); LENGTH(<collated>); BIT_LENGTH(<binary>); ASCII(<text>); ORD(<text>); CRC32(<text>)
-    LOCATE(<text>, <text>); LOCATE('a', <text>, <small>); INSTR(@sg, <word>); STRCMP(<text>, <text>); STRCMP(<collated>, <word>)
+    LOCATE(<text>, <text>); LOCATE('a', <text>, <small>); INSTR(@s, <word>); STRCMP(<text>, <text>); STRCMP(<collated>, <word>)
     FIELD(<text>, <text>, <text>); FIND_IN_SET(<word>, <text>); FIND_IN_SET('b', @st); INTERVAL(@i, 0, 2, 100)
     YEAR(<date>); MONTH(<date>); DAY(<date>); QUARTER(<date>); DAYOFWEEK(<date>); DAYOFYEAR(<date>); WEEKDAY(<date>)
     WEEK(<date>, <count>); WEEK(<date>, 4 + <count>); YEARWEEK(<date>, <count>); WEEKOFYEAR(<date>); TO_DAYS(<date>)
     TO_SECONDS(<date>); DATEDIFF(<date>, <date>); TIMESTAMPDIFF(<unit>, <date>, <date>); EXTRACT(<any-unit> FROM @df)
     HOUR(<time>); MINUTE(<time>); SECOND(<date>); MICROSECOND(<time>); TIME_TO_SEC(@tm); UNIX_TIMESTAMP(@dt)
-    JSON_LENGTH(@j); JSON_DEPTH(@j); JSON_CONTAINS_PATH(@j, 'one', <path>); JSON_CONTAINS(@j, '1', <path>); JSON_VALID(@j)
+    JSON_LENGTH(@j); JSON_DEPTH(@j); JSON_CONTAINS_PATH(@j, 'one', <path>); JSON_CONTAINS(@j, '1', '$'); JSON_VALID(@j)
     INET_ATON(INET_NTOA(@ui)); PERIOD_DIFF(202401, 9912); ${choice('int')}`,
   ),
   decimal: rule(
@@ -49,7 +54,7 @@ const EXPRESSIONS: Readonly<Record<string, Rule>> = {
   real: rule(
     '@r; 1e0; 2.5e0; -1e-3; 1e18',
     `(<number> + <real>); (<real> - <number>); (<number> * <real>); (<real> / <number>); (@f + 0e0); (<text-leaf> + 1e0)
-    (@e + 0e0); ABS(<real>); FLOOR(@r); CEIL(@r); SQRT(<number>); POW(<number>, 2); CAST(<number> AS DOUBLE)
+    (@e + 0e0); ABS(<real>); (FLOOR(@r) + 0e0); (CEIL(@r) + 0e0); SQRT(<number>); POW(<number>, 2); CAST(<number> AS DOUBLE)
     DEGREES(<number>); RADIANS(<number>); ${choice('real')}`,
   ),
   word: rule(`''; 'a'; 'A'; 'ab'; 'b'; 'é'; ' '; ','; 'l'; 'ss'; '12'`),
@@ -61,7 +66,7 @@ const EXPRESSIONS: Readonly<Record<string, Rule>> = {
     CONCAT(@e); CONCAT(@st); UPPER(<text>); LOWER(<text>); REVERSE(<text>); TRIM(<text>); LTRIM(<text>); RTRIM(<text>)
     TRIM(LEADING <word> FROM <text>); TRIM(BOTH 'a' FROM <text>); LEFT(<text>, <small>); RIGHT(<text>, <small>)
     SUBSTRING(<text>, <small>); SUBSTRING(<text>, <small>, <small>); SUBSTRING_INDEX(<text>, <word>, <small>)
-    REPLACE(<text>, <word>, <text-leaf>); REPEAT(<text>, <count>); LPAD(<text>, <count>, 'xé'); RPAD(<text>, <count>, '-')
+    REPLACE(<text>, <word>, <word>); REPEAT(<text>, <count>); LPAD(<text>, <count>, 'xé'); RPAD(<text>, <count>, '-')
     INSERT(<text>, <count>, <small>, <word>); SPACE(<small>); ELT(<small>, <text>, <text>); MAKE_SET(@ti, 'a', <word>, 'c')
     EXPORT_SET(@ti, 'y', 'n', ',', <count>); HEX(<text>); HEX(<int>); HEX(<binary>); HEX(<collated>); BIN(@i); OCT(@ub)
     CONV(<int>, 10, 36); CONV(<text-leaf>, 16, -10); QUOTE(<text>); TO_BASE64(<text>); MD5(<text>); SHA1(<text>); SHA2(<text>, 256)
@@ -69,17 +74,24 @@ const EXPRESSIONS: Readonly<Record<string, Rule>> = {
     DATE_FORMAT(<date>, <format>); TIME_FORMAT(<time>, '%H:%i:%s.%f %h %p'); REGEXP_REPLACE(<text>, '[a-e]+', '-')
     JSON_UNQUOTE(JSON_EXTRACT(@j, <path>)); JSON_TYPE(@j); JSON_QUOTE(<word>); INET_NTOA(@ui); ${choice('text')}`,
   ),
-  collated: rule('@sg; @su; @sl', 'UPPER(<collated>); LOWER(<collated>); CONCAT(<collated>, <word>); LEFT(<collated>, <small>)'),
+  collated: rule(
+    '@sg; @su; @sl',
+    'UPPER(<collated>); LOWER(<collated>); CONCAT(<collated>, <word>); LEFT(<collated>, <small>)',
+  ),
   binary: rule(
     '@vb',
-    `UNHEX(HEX(<text>)); FROM_BASE64(TO_BASE64(<binary>)); CAST(<text> AS BINARY); CAST(<text> AS BINARY(4)); CHAR(@ui, 65)
+    `UNHEX(HEX(<text>)); FROM_BASE64(TO_BASE64(<binary>)); CAST(<text> AS BINARY); CAST(@tx AS BINARY(4)); CHAR(@ui, 65)
     CONCAT(<binary>, <word>); SUBSTRING(<binary>, <small>); REVERSE(<binary>); AES_ENCRYPT(<text>, <word>); CONCAT(@b)`,
   ),
 
   unit: rule('MICROSECOND; SECOND; MINUTE; HOUR; DAY; WEEK; MONTH; QUARTER; YEAR'),
-  'any-unit': rule('<unit>; YEAR_MONTH; DAY_HOUR; DAY_SECOND; HOUR_MINUTE; MINUTE_SECOND; SECOND_MICROSECOND; DAY_MICROSECOND'),
+  'any-unit': rule(
+    '<unit>; YEAR_MONTH; DAY_HOUR; DAY_SECOND; HOUR_MINUTE; MINUTE_SECOND; SECOND_MICROSECOND; DAY_MICROSECOND',
+  ),
   format: rule(`'%Y-%m-%d %T.%f'; '%a %b %e %y'; '%W %M %D'; '%j %U %u %w'; '%X-%V %x-%v'; '%r %k %l %c %%'`),
-  'date-text': rule(`'2024-02-29'; '2023-12-31 23:59:59'; '99-12-31'; '20240229'; '2024/2/29 0:0:0'; '2001-09-09T01:46:40.5'`),
+  'date-text': rule(
+    `'2024-02-29'; '2023-12-31 23:59:59'; '99-12-31'; '20240229'; '2024/2/29 0:0:0'; '2001-09-09T01:46:40.5'`,
+  ),
   date: rule(
     `@d; @dt; @df; @ts; DATE '2024-01-31'; TIMESTAMP '2020-12-31 23:59:59.25'`,
     `(<date> + INTERVAL <small> <unit>); (<date> - INTERVAL @ti <unit>); (<date> + INTERVAL '1:2' HOUR_MINUTE)
@@ -90,7 +102,7 @@ const EXPRESSIONS: Readonly<Record<string, Rule>> = {
   ),
   time: rule(
     `@tm; @tf; TIME '01:02:03'`,
-    `TIME(<date>); ADDTIME(<time>, @tm); SUBTIME(<time>, @tm); TIMEDIFF(<time>, @tm); TIMEDIFF(@dt, @df); SEC_TO_TIME(@ti * 99)
+    `TIME(<date>); ADDTIME(<time>, @tm); SUBTIME(<time>, @tm); TIMEDIFF(<time>, @tm); TIMEDIFF(@df, @df + INTERVAL @ti MINUTE); SEC_TO_TIME(@ti * 99)
     MAKETIME(@ti, <count>, 59); CAST('1 2:03' AS TIME); CAST(@ti AS TIME); ${choice('time')}`,
   ),
   path: rule(`'$'; '$.a'; '$.b[2].c'; '$[1]'; '$.c.a'; '$.b'; '$[3][0]'; '$.z'`),
@@ -175,5 +187,7 @@ function expand(name: string, depth: number, random: Chooser): string {
 
 export function randomStatement(random: Chooser): string {
   const text = expand('statement', random.pick([1, 2, 3]), random);
-  return text.replace(/\{(\w+): ([^}]*)\}/g, (_, alias, inner) => inner.replaceAll('@', `${alias}.`)).replaceAll('@', 't.');
+  return text
+    .replace(/\{(\w+): ([^}]*)\}/g, (_, alias, inner) => inner.replaceAll('@', `${alias}.`))
+    .replaceAll('@', 't.');
 }

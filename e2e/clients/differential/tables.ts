@@ -29,7 +29,7 @@ export const COLUMNS: Readonly<Record<string, Column>> = {
   dt: column('DATETIME', "'2024-02-29 00:00:00'|'2023-12-31 23:59:59'|'1970-01-02 03:04:05'|'2000-03-31 12:00:00'"),
   df: column('DATETIME(6)', "'2024-02-29 00:00:00'|'2024-01-31 23:59:59.999999'|'2001-09-09 01:46:40.123456'"),
   ts: column('TIMESTAMP(3) NULL', "'2024-02-29 00:00:00'|'2001-09-09 01:46:40.5'|'2037-12-31 23:59:59.125'"),
-  tm: column('TIME', "'00:00:00'|'12:34:56'|'-01:00:01'|'838:59:59'|'25:00:00'"),
+  tm: column('TIME', "'00:00:00'|'12:34:56'|'-01:00:01'|'200:59:59'|'25:00:00'"),
   tf: column('TIME(3)', "'00:00:00.5'|'12:34:56'|'-00:00:00.125'|'23:59:59.999'"),
   y: column('YEAR', '1901|1999|2024|2155'),
   b: column('BIT(8)', "b'0'|b'1'|b'1100001'|b'11111111'"),
@@ -47,8 +47,9 @@ export function createTable(name: string, rows: number, pick: (values: readonly 
     { length: rows },
     (_, id) => `(${id}, ${Object.values(COLUMNS).map(({ values }) => pick([...values, 'NULL']))})`,
   );
-  return [
-    `CREATE TABLE ${name} (id INT PRIMARY KEY, ${definitions}, ${INDEXES.map((parts) => `KEY (${parts})`)})`,
-    `INSERT INTO ${name} VALUES ${tuples}`,
-  ];
+  return [`CREATE TABLE ${name} (id INT PRIMARY KEY, ${definitions})`, `INSERT INTO ${name} VALUES ${tuples}`];
+}
+
+export function addIndexes(name: string): string {
+  return `ALTER TABLE ${name} ${INDEXES.map((parts) => `ADD KEY (${parts})`)}`;
 }

@@ -25,7 +25,9 @@ const schema = {
   account,
   entry,
   accountRelations: relations(account, ({ many }) => ({ entries: many(entry) })),
-  entryRelations: relations(entry, ({ one }) => ({ account: one(account, { fields: [entry.accountId], references: [account.id] }) })),
+  entryRelations: relations(entry, ({ one }) => ({
+    account: one(account, { fields: [entry.accountId], references: [account.id] }),
+  })),
 };
 
 const connection = await mysql.createConnection(address);
@@ -45,12 +47,15 @@ await db.transaction(async (outer) => {
   await outer.insert(entry).values([30, -10].map((amount) => ({ accountId: id, amount })));
   await assert.rejects(outer.transaction((inner) => inner.delete(entry).then(() => inner.rollback())));
 });
-await db.insert(account).values({ name: 'cash' }).onDuplicateKeyUpdate({ set: { settings: { limit: [1, 2.5] } } });
+await db
+  .insert(account)
+  .values({ name: 'cash' })
+  .onDuplicateKeyUpdate({ set: { settings: { limit: [1, 2.5] } } });
 
 const found = await db.query.account.findFirst({
   columns: { name: true, settings: true },
   where: eq(account.id, id),
-  with: { entries: { columns: { amount: true }, orderBy: entry.amount } },
+  with: { entries: { columns: { amount: true }, orderBy: (entries, { asc }) => [asc(entries.amount)] } },
 });
 assert.deepEqual(found, { name: 'cash', settings: { limit: [1, 2.5] }, entries: [{ amount: -10 }, { amount: 30 }] });
 assert.deepEqual(await db.select({ total: sql`sum(${entry.amount})` }).from(entry), [{ total: '20' }]);

@@ -1,5 +1,16 @@
+import type { Datum } from '../../types/datum.ts';
 import { asCondition, coerce, commonType } from '../coerce.ts';
-import { aliasOf, anyNullable, callOf, type Definition, type Definitions, rewrite } from '../definition.ts';
+import {
+  aliasOf,
+  anyNullable,
+  callOf,
+  type Definition,
+  type Definitions,
+  internal,
+  invokeWithNulls,
+  rewrite,
+} from '../definition.ts';
+import { subqueryHasManyRows } from '../errors.ts';
 import type { Expression } from '../expression.ts';
 import { NULL } from '../literals.ts';
 
@@ -45,6 +56,19 @@ export const CONTROL_FLOW: Definitions = {
   nullif: rewrite([2, 2], ([value, other], scope) =>
     scope.build('case', [scope.build('=', [value, other]), NULL, value]),
   ),
-  any_value: rewrite([1, 1], ([value]) => value),
+  // It stays in the expression, where the check of ONLY_FULL_GROUP_BY looks for it.
+  any_value: {
+    arity: [1, 1],
+    propagatesNull: true,
+    resolve: ([value]) => (value.kind === 'constant' ? value : callOf('any_value', [value], value.type)),
+    emit: ({ args: [value] }, emitter) => emitter.emit(value),
+  },
+  // A scalar subquery's value, and how many rows it has.
+  only_row: internal(({ args }, emitter) =>
+    invokeWithNulls(emitter, args, (_, value: Datum, rows: number) => {
+      if (rows > 1) throw subqueryHasManyRows();
+      return value;
+    }),
+  ),
   name_const: rewrite([2, 2], ([, value]) => value),
 };

@@ -8,7 +8,7 @@ import { collationOf } from '../coercibility.ts';
 import { coerceForComparison } from '../comparison-type.ts';
 import { aliasOf, type Definition, type Definitions, rewrite, type Scope } from '../definition.ts';
 import type { Expression } from '../expression.ts';
-import { integerConstant } from '../literals.ts';
+import { integerConstant, stringLiteral } from '../literals.ts';
 import { MAX_RESULT_BYTES, maxOf, stringType, textLength } from '../result-type.ts';
 import { nullAware, type ResultType, scalar } from '../scalar.ts';
 import { ifFits, type Units, unitsOf } from './text-units.ts';
@@ -109,6 +109,15 @@ function substringIndex(text: Bytes, delimiter: Bytes, count: Integer): Bytes {
 
 const isBitSet = (bits: Integer, position: number): boolean =>
   ((BigInt(asUnsigned(bits)) >> BigInt(position)) & 1n) === 1n;
+
+const findInList = scalar({
+  takes: ['text', 'text'],
+  returns: BIGINT,
+  specialise({ args }) {
+    const { weigh } = collationOf(args[0]);
+    return (_, item, list) => (list === '' ? 0 : list.split(',').map(weigh).indexOf(weigh(item)) + 1);
+  },
+});
 
 export const STRINGS: Definitions = {
   length: scalar({
@@ -261,14 +270,16 @@ export const STRINGS: Definitions = {
   }),
   position: aliasOf('locate'),
   instr: rewrite([2, 2], ([haystack, needle], scope) => scope.build('locate', [needle, haystack])),
-  find_in_set: scalar({
-    takes: ['text', 'text'],
-    returns: BIGINT,
-    specialise({ args }) {
-      const { weigh } = collationOf(args[0]);
-      return (_, item, list) => (list === '' ? 0 : list.split(',').map(weigh).indexOf(weigh(item)) + 1);
+  find_in_set: {
+    ...findInList,
+    // A constant that is found in a SET column gives its place in the column's definition.
+    resolve([item, list], scope) {
+      const found = findInList.resolve([item, list], scope);
+      if (list.type.kind !== 'set' || item.kind !== 'constant') return found;
+      const place = findInList.resolve([item, stringLiteral(list.type.members.join(), list.type.collation)], scope);
+      return scope.build('*', [scope.build('>', [found, integerConstant(0)]), place]);
     },
-  }),
+  },
   field: rewrite([2, Number.POSITIVE_INFINITY], (written, scope) => {
     const [subject, ...items] = coerceForComparison(written, 'field');
     const branches = items.flatMap((item, index) => [item, integerConstant(index + 1)]);
