@@ -50,6 +50,8 @@ export async function startPd(host: Host, config: PdConfig, frontend?: Frontend)
     version: VERSION,
   };
   const member = new Member(host, engine, self, config.initialCluster);
+  const removed = `the member ${config.name} has been removed from the cluster`;
+  if (member.hasBeenRemoved) throw new StartupError(removed);
   const rpc = new RpcServer(host, () => member.clusterId);
   rpc.serve(member.raftstore.handlers());
   rpc.serve(rpcHandlers(member));
@@ -58,7 +60,7 @@ export async function startPd(host: Host, config: PdConfig, frontend?: Frontend)
 
   const others = [...config.join, ...config.initialCluster.values()].filter((address) => address !== self.peerAddress);
   const isFounder = config.initialCluster.keys().next().value === config.name;
-  const isNew = member.raftstore.replicas.size === 0 && !member.hasBeenRemoved;
+  const isNew = member.raftstore.replicas.size === 0;
   if (isNew && isFounder && !(await anyHasCluster(host, others))) await member.found(randomId(host), config.cluster);
 
   const expulsion = Promise.withResolvers<never>();
@@ -71,7 +73,7 @@ export async function startPd(host: Host, config: PdConfig, frontend?: Frontend)
     if (error instanceof Refusal) expel(messageOf(error));
   });
   const removalCheck = repeat(host, 'the membership check', 1000, async () => {
-    if (member.hasBeenRemoved) expel(`the member ${config.name} has been removed from the cluster`);
+    if (member.hasBeenRemoved) expel(removed);
   });
   host.log.info({ member: self.id, name: self.name, cluster: member.clusterId }, 'PD is serving');
 
