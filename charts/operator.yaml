@@ -1,5 +1,6 @@
 # The operator without Helm: kubectl apply -f crds/ -f charts/operator.yaml
 # After the Namespace comes the output of: helm template tideline-operator charts/tideline-operator --namespace=tideline
+#   --set=monitoring.dashboards.enabled=false
 apiVersion: v1
 kind: Namespace
 metadata:
@@ -24,8 +25,9 @@ rules:
   - apiGroups: [tideline.db]
     resources: [tidbclusters]
     verbs: [get, list, watch]
+  # The finalizers are for blockOwnerDeletion, which lets a foreground deletion wait for the pods.
   - apiGroups: [tideline.db]
-    resources: [tidbclusters/status]
+    resources: [tidbclusters/status, tidbclusters/finalizers]
     verbs: [update]
   - apiGroups: [apps]
     resources: [statefulsets]

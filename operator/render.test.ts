@@ -4,7 +4,6 @@ import { parse as parseToml } from 'smol-toml';
 import { describe, expect, test } from 'vitest';
 import { parse, parseAllDocuments, stringify } from 'yaml';
 import { decodeManifest, renderManifest } from './render.ts';
-import { drawBlueprint } from './resources/blueprint.ts';
 
 const EXAMPLES = join(import.meta.dirname, '../examples');
 const UPSTREAM = join(import.meta.dirname, '../../shared/data/manifests');
@@ -114,13 +113,6 @@ test.for([
 ])('a manifest means the same as %s', ([, save]) => {
   const text = readFileSync(join(EXAMPLES, 'basic.yaml'), 'utf8');
   expect(renderManifest(decodeManifest(save(text)), OPTIONS)).toEqual(renderManifest(text, OPTIONS));
-});
-
-test("PD's settings are found under dotted keys too", () => {
-  const config = { 'replication.max-replicas': 5, 'replication.location-labels': 'zone, host' };
-  const spec = { pd: { replicas: 1, config }, tikv: { replicas: 5 } };
-  const { pdSettings } = drawBlueprint({ namespace: 'data', name: 'db' }, spec, { repository: 'tideline', tag: '1' });
-  expect(pdSettings).toEqual({ maxReplicas: 5, locationLabels: ['zone', 'host'] });
 });
 
 test.for(readdirSync(EXAMPLES))('examples/%s renders to YAML with nothing ignored', (file) => {

@@ -18,6 +18,22 @@ clusterAccess: true
 
 logLevel: info
 
+monitoring:
+  # ConfigMaps for Grafana's dashboard sidecar, which finds them by these labels.
+  dashboards:
+    enabled: true
+    labels:
+      grafana_dashboard: "1"
+    # Default: the release's.
+    namespace: ""
+  # These two need the Prometheus Operator. Give them the labels that your Prometheus selects.
+  podMonitor:
+    enabled: false
+    labels: {}
+  prometheusRule:
+    enabled: false
+    labels: {}
+
 resources:
   requests:
     cpu: 50m

@@ -3,11 +3,12 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import mysql from 'mysql2/promise';
-import { beforeAll, describe, expect, test } from 'vitest';
-import { requestJson } from '../../operator/http.ts';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { startPrometheus } from '../monitoring/prometheus.fixture.ts';
 import { useCluster } from './cluster.fixture.ts';
 import { command } from './command.ts';
-import { installOperator, operatorLog, ROOT } from './kubernetes.fixture.ts';
+import { installOperator, isBed, operatorLog, ROOT } from './kubernetes.fixture.ts';
+import { chartScrapeConfigs } from './scrape.fixture.ts';
 
 const CHINOOK = join(ROOT, '../shared/data/chinook.sql');
 
@@ -51,17 +52,10 @@ describe('examples/basic.yaml', { timeout: 300_000 }, () => {
   });
 
   test("opens PD's API only to a client with a certificate", async () => {
-    const { host, port } = await cluster.address('pd', 2379);
-    const [ca, cert, key] = await Promise.all(
-      ['ca.crt', 'tls.crt', 'tls.key'].map((name) => cluster.secret('cluster-client-secret', name)),
-    );
-    const statusOf = async (path, credential) => {
-      const options = { ca, servername: 'basic-pd', agent: false, ...credential };
-      return (await requestJson(new URL(`https://${host}:${port}${path}`), options, undefined, 30_000)).status;
-    };
-    expect(await statusOf('/pd/api/v1/stores', { cert, key })).toBe(200);
-    expect(await statusOf('/pd/api/v1/stores', {})).toBeOneOf([401, 403]);
-    expect(await statusOf('/metrics', {})).toBe(200);
+    const stranger = { cert: undefined, key: undefined };
+    expect((await cluster.pd('/pd/api/v1/stores')).status).toBe(200);
+    expect((await cluster.pd('/pd/api/v1/stores', undefined, stranger)).status).toBeOneOf([401, 403]);
+    expect((await cluster.pd('/metrics', undefined, stranger)).status).toBe(200);
   });
 
   test.skipIf(!existsSync(CHINOOK))('loads Chinook through the TiDB Service', async () => {
@@ -72,6 +66,24 @@ describe('examples/basic.yaml', { timeout: 300_000 }, () => {
     expect(await cluster.query(join)).toEqual([{ tracks: 3503 }]);
   });
 
+  test.runIf(isBed)("is scraped under the chart's PodMonitors, and fills the operator's dashboard", async () => {
+    const prometheus = await startPrometheus(await chartScrapeConfigs());
+    onTestFinished(() => prometheus.stop());
+    const patience = { timeout: 60_000, interval: 1000 };
+    const scraped = async () => {
+      const series = await prometheus.query(`up{namespace="${cluster.namespace}", tidb_cluster="basic"} == 1`);
+      return series.map(({ metric }) => `${metric.component} ${metric.instance}`).sort();
+    };
+    await expect.poll(scraped, patience).toEqual(['pd basic-pd-0', 'tidb basic-tidb-0', 'tikv basic-tikv-0']);
+    const emptyPanels = async () => {
+      // The queue's delay is measured only when something changes.
+      await cluster.kubectl('annotate', 'pod', 'basic-pd-0', '--overwrite', `touched=${Date.now()}`);
+      return prometheus.emptyPanels('operator', { namespace: cluster.namespace, cluster: 'basic' });
+    };
+    await expect.poll(emptyPanels, patience).toEqual([]);
+    await expect.poll(() => prometheus.firingAlerts(), patience).not.toContain('TidelineOperatorDown');
+  });
+
   test('is not written to while nothing changes', async () => {
     const changes = async () => {
       const log = await operatorLog();
@@ -79,7 +91,7 @@ describe('examples/basic.yaml', { timeout: 300_000 }, () => {
     };
     const before = await changes();
     // Any change to a pod brings on a pass.
-    await cluster.kubectl('annotate', 'pods', '--all', 'touched=true');
+    await cluster.kubectl('annotate', 'pods', '--all', '--overwrite', 'touched=again');
     await sleep(3000);
     expect(before).toBeGreaterThan(0);
     expect(await changes()).toBe(before);

@@ -3,6 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import mysql from 'mysql2/promise';
 import { afterAll, beforeAll, beforeEach } from 'vitest';
+import { requestJson } from '../../operator/http.ts';
 import { isReady } from '../../operator/kubernetes/pods.ts';
 import { secretText } from '../../operator/pki/secret-content.ts';
 import { command, until } from './command.ts';
@@ -90,6 +91,16 @@ class TestCluster {
     this.#forwards.push(forward);
     const [line] = await Promise.race([once(forward.stdout, 'data'), once(forward, 'exit')]);
     return { host: '127.0.0.1', port: Number(/127\.0\.0\.1:(\d+)/.exec(line)?.[1]) };
+  }
+
+  /** A call to PD, with the cluster's client certificate unless `options` take it away. */
+  async pd(path, body, options = {}) {
+    const { host, port } = await this.address('pd', 2379);
+    const [ca, cert, key] = await Promise.all(
+      ['ca.crt', 'tls.crt', 'tls.key'].map((file) => this.secret('cluster-client-secret', file)),
+    );
+    const request = { method: body ? 'POST' : 'GET', ca, cert, key, servername: `${this.name}-pd`, agent: false };
+    return requestJson(new URL(`https://${host}:${port}${path}`), { ...request, ...options }, body, 30_000);
   }
 
   async login() {

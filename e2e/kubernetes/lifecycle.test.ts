@@ -31,7 +31,11 @@ describe('a cluster under a steady stream of writes', { timeout: 360_000 }, () =
   };
   const events = async (reason) => {
     const all = await cluster.list('Event');
-    return all.filter((event) => event.involvedObject.kind === 'TidbCluster' && event.reason === reason);
+    return all.filter((event) => event.reason === reason).map(({ message }) => message);
+  };
+  const allowMoves = async (limit) => {
+    const limits = { 'replica-schedule-limit': limit, 'region-schedule-limit': limit };
+    expect((await cluster.pd('/pd/api/v1/config/schedule', limits)).status).toBe(200);
   };
 
   test('is created', async () => {
@@ -41,12 +45,22 @@ describe('a cluster under a steady stream of writes', { timeout: 360_000 }, () =
     expect((await storeStates()).sort()).toEqual(['db-tikv-0 Up', 'db-tikv-1 Up', 'db-tikv-2 Up']);
   });
 
+  test.runIf(isBed)("tells PD each store's zone", async () => {
+    const { stores } = (await cluster.pd('/pd/api/v1/stores')).body;
+    const labels = stores.flatMap(({ store }) => store.labels.map(({ key, value }) => `${key}=${value}`));
+    expect(labels.sort()).toEqual(['zone=zone-1', 'zone=zone-2', 'zone=zone-3']);
+  });
+
   test('grows to three PDs, five TiKVs and, by kubectl scale, two TiDBs', async () => {
     await cluster.edit({ pd: { replicas: 3 }, tikv: { replicas: 5 } });
     await cluster.kubectl('scale', 'tc/db', '--replicas=2');
     await cluster.settle();
     const { pd, tikv, tidb } = await cluster.status();
     expect([pd.members, tikv.stores, tidb.members].map((group) => Object.keys(group).length)).toEqual([3, 5, 2]);
+    await until('every store to lead a Region', async () => {
+      const { stores } = (await cluster.pd('/pd/api/v1/stores')).body;
+      return stores.every(({ status }) => status.leader_count > 0);
+    });
     await writer.progresses();
     expect(writer.failures).toEqual([]);
   });
@@ -58,12 +72,16 @@ describe('a cluster under a steady stream of writes', { timeout: 360_000 }, () =
   });
 
   test('shrinks to three TiKVs although the operator is killed half-way', async () => {
+    // Without moves the scale-in stays half-way for as long as the test needs.
+    await allowMoves(0);
     await cluster.edit({ tikv: { replicas: 3 } });
-    await until('the first removal', async () =>
-      (await events('ScalingIn')).some(({ message }) => message.includes('Offline')),
+    await until('the drain to be reported', async () =>
+      /Moving Regions off db-tikv-4: \d+ left/.test((await cluster.condition('Progressing', {})).message),
     );
+    expect(await storeStates()).toContain('db-tikv-4 Offline');
+    expect(await events('ScalingIn')).toContainEqual(expect.stringMatching(/of db-tikv-4 Offline/));
     await killOperator();
-    expect((await cluster.get('StatefulSet', 'db-tikv')).spec.replicas).toBeGreaterThan(3);
+    await allowMoves(32);
 
     await cluster.settle();
     expect(await storeStates()).toEqual(expect.arrayContaining(['db-tikv-3 Tombstone', 'db-tikv-4 Tombstone']));

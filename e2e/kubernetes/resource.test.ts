@@ -2,10 +2,11 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { stringify } from 'yaml';
+import { parse, parseAllDocuments, stringify } from 'yaml';
 import { renderManifest } from '../../operator/render.ts';
 import { command } from './command.ts';
 import {
+  api,
   createRestrictedNamespace,
   helm,
   installOperator,
@@ -44,9 +45,21 @@ test('the charts are clean, and their schemas refuse a misspelt value', async ()
 });
 
 test("charts/operator.yaml is what the operator's chart renders", async () => {
-  const chart = await helm('template', 'tideline-operator', 'charts/tideline-operator', '--namespace=tideline');
+  const flags = ['--namespace=tideline', '--set=monitoring.dashboards.enabled=false'];
+  const chart = await helm('template', 'tideline-operator', 'charts/tideline-operator', ...flags);
   const manifest = readFileSync(join(ROOT, 'charts/operator.yaml'), 'utf8');
   expect(manifest.slice(manifest.indexOf('---\n'))).toBe(chart);
+});
+
+test('the chart ships the dashboards and the alert rules as they are', async () => {
+  const file = (name) => readFileSync(join(ROOT, 'charts/tideline-operator/monitoring', name), 'utf8');
+  const configMaps = await api.list('ConfigMap', OPERATOR_NAMESPACE, { grafana_dashboard: '1' });
+  expect(configMaps.map(({ data }) => data)).toEqual(
+    ['operator', 'overview', 'pd', 'tidb', 'tikv'].map((name) => ({ [`tideline-${name}.json`]: file(`${name}.json`) })),
+  );
+  const chart = await helm('template', 'charts/tideline-operator', '--set=monitoring.prometheusRule.enabled=true');
+  const rule = parseAllDocuments(chart).find((document) => document.get('kind') === 'PrometheusRule');
+  expect(rule.toJS().spec).toEqual(parse(file('alerts.yaml')));
 });
 
 test.for(readdirSync(join(ROOT, 'examples')))('examples/%s and its objects are accepted', async (file) => {

@@ -6,12 +6,16 @@ const CONNECTIONS = 2;
 const STATEMENT_TIMEOUT_MS = 45_000;
 const MAX_RUN_MS = 30 * 60_000;
 
+/** Rows go to the table's Regions in turn, so that a pause of any store is felt. */
+const REGIONS = 15;
+const IDS_PER_REGION = 1_000_000;
+
 export class Writer {
   acknowledged = [];
   failures = [];
   #cluster;
   #loops = [];
-  #lastId = 0;
+  #rows = 0;
   #stopAtMs = Date.now() + MAX_RUN_MS;
 
   constructor(cluster) {
@@ -22,6 +26,7 @@ export class Writer {
     await this.#cluster.query(
       'CREATE DATABASE journal',
       'CREATE TABLE journal.entries (id BIGINT PRIMARY KEY, body VARCHAR(200))',
+      `SPLIT TABLE journal.entries BETWEEN (0) AND (${REGIONS * IDS_PER_REGION}) REGIONS ${REGIONS}`,
     );
     this.#loops = Array.from({ length: CONNECTIONS }, () => this.#write());
     await this.progresses();
@@ -48,7 +53,7 @@ export class Writer {
   async #write() {
     let connection = null;
     while (Date.now() < this.#stopAtMs) {
-      const id = ++this.#lastId;
+      const id = (++this.#rows % REGIONS) * IDS_PER_REGION + this.#rows;
       try {
         connection ??= (await this.#cluster.connect()).on('error', () => {});
         const sql = 'INSERT INTO journal.entries VALUES (?, ?)';

@@ -87,7 +87,8 @@ export class Reconciler {
   #memo(key: ClusterKey, { metadata: { uid, generation }, spec }: TidbCluster): Memo {
     const known = this.#memos.get(keyText(key));
     if (known?.uid === uid && known.generation === generation) return known;
-    const owner = { apiVersion: API_VERSION, kind: 'TidbCluster', name: key.name, uid, controller: true };
+    const identity = { apiVersion: API_VERSION, kind: 'TidbCluster', name: key.name, uid };
+    const owner = { ...identity, controller: true, blockOwnerDeletion: true };
     let blueprint: Blueprint | SpecError;
     try {
       blueprint = drawBlueprint(key, spec, this.#environment.image, owner);

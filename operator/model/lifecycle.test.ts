@@ -50,6 +50,16 @@ describe('a settled cluster', () => {
     expect(world.api.find('StatefulSet', 'db-tiflash')).toBeUndefined();
   });
 
+  test("has PD's live settings follow the spec, however they are spelt", async () => {
+    const world = await settledWorld();
+    Object.assign(world.pd.schedule, { 'max-store-down-time': '1m0s' });
+    Object.assign(world.pd.replication, { 'location-labels': 'zone,host' });
+    const config = { 'schedule.leader-schedule-limit': 4, 'schedule.unknown': 1 };
+    world.edit({ pd: { config: { ...config, replication: { 'location-labels': 'zone, host' } } } });
+    await converge(world);
+    expect(calls(world, /POST \/config.*/)).toEqual(['POST /config/schedule {"leader-schedule-limit":4}']);
+  });
+
   test('labels its stores from their nodes', async () => {
     const world = await settledWorld({
       pd: { config: { replication: { 'location-labels': ['zone', 'host', 'rack'] } } },
@@ -170,6 +180,17 @@ describe('failover', () => {
     world.loseVolume(name);
     await converge(world);
     expect(world.servers.processes.get(name).identity.id).not.toBe(before.id);
+  });
+
+  test('gives the replacement of a lost member time to catch up', async () => {
+    const world = await settledWorld();
+    world.servers.catchingUp.add('db-pd-0');
+    world.loseVolume('db-pd-0');
+    await world.until('the removal', () => calls(world, /DELETE \/members/).length > 0);
+    await world.pass(3);
+    world.servers.catchingUp.clear();
+    await converge(world);
+    expect(calls(world, /DELETE \/members/)).toHaveLength(1);
   });
 
   test('leaves lost stores to a person when they may have held the only quorum', async () => {

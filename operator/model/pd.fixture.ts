@@ -13,7 +13,7 @@ export class ModelPd {
   evicting = new Set();
   leader;
   replication = { 'max-replicas': 3, 'location-labels': '' };
-  schedule = { 'max-store-down-time': '30m0s' };
+  schedule = { 'max-store-down-time': '30m0s', 'leader-schedule-limit': 64 };
   #world;
   #lastId = 0;
 

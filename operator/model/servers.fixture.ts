@@ -17,6 +17,8 @@ export class Servers {
   crashing = new Set();
   cutOff = new Map();
   unschedulable = new Set();
+  /** PD pods that join, but do not serve yet. */
+  catchingUp = new Set();
   #world;
   #clusters = 0;
 
@@ -92,6 +94,7 @@ export class Servers {
       }
       this.disks.set(disk, world.pd.addMember(name));
     }
+    if (this.catchingUp.has(name)) return true;
     process.identity = this.disks.get(disk);
     return process.identity.pd.members.includes(process.identity);
   }

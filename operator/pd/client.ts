@@ -1,5 +1,6 @@
 /** PD's HTTP API. Every answer is checked, because a misread store list could cost a volume. */
 import { z } from 'zod';
+import { flattenSettings } from '../../components/lib/host/settings.ts';
 import { type PdCommand, type PdState, STORE_STATES, type Store } from './state.ts';
 
 export interface PdEndpoint {
@@ -35,8 +36,8 @@ const membersAnswer = z.object({
 const healthAnswer = z.array(z.object({ member_id: id, health: z.boolean() }));
 
 const configAnswer = z.object({
-  replication: z.object({ 'max-replicas': z.int(), 'location-labels': z.string().default('') }),
-  schedule: z.object({ 'max-store-down-time': z.string() }),
+  replication: z.looseObject({ 'max-replicas': z.int(), 'location-labels': z.string().default('') }),
+  schedule: z.looseObject({}),
 });
 
 const storeAnswer = z.object({
@@ -88,12 +89,11 @@ function toRequest(command: PdCommand): PdRequest {
     }
     case 'endEviction':
       return { method: 'DELETE', path: `/schedulers/evict-leader-scheduler-${command.storeId}` };
-    case 'setMaxReplicas':
-      return { method: 'POST', path: '/config/replicate', body: { 'max-replicas': command.count } };
-    case 'setLocationLabels':
-      return { method: 'POST', path: '/config/replicate', body: { 'location-labels': command.labels.join(',') } };
-    case 'setMaxStoreDownTime':
-      return { method: 'POST', path: '/config/schedule', body: { 'max-store-down-time': command.duration } };
+    case 'configure': {
+      const [table, key] = command.key.split('.');
+      const path = table === 'replication' ? '/config/replicate' : '/config/schedule';
+      return { method: 'POST', path, body: { [key]: command.value } };
+    }
   }
 }
 
@@ -148,7 +148,7 @@ export class PdClient {
       evicting,
       maxReplicas: config.replication['max-replicas'],
       locationLabels: config.replication['location-labels'].split(',').filter(Boolean),
-      maxStoreDownTime: config.schedule['max-store-down-time'],
+      settings: flattenSettings(config),
     };
   }
 

@@ -34,7 +34,8 @@ export interface PdState {
   readonly evicting: readonly string[];
   readonly maxReplicas: number;
   readonly locationLabels: readonly string[];
-  readonly maxStoreDownTime: string;
+  /** The tables `replication` and `schedule`, by dotted key. */
+  readonly settings: Readonly<Record<string, unknown>>;
   /** Regions with a replica that is down or behind. Read only while stores are being restarted. */
   readonly laggingRegions?: number;
 }
@@ -48,6 +49,4 @@ export type PdCommand =
   | { readonly kind: 'labelStore'; readonly storeId: string; readonly labels: StringMap }
   | { readonly kind: 'beginEviction'; readonly storeId: string }
   | { readonly kind: 'endEviction'; readonly storeId: string }
-  | { readonly kind: 'setMaxReplicas'; readonly count: number }
-  | { readonly kind: 'setLocationLabels'; readonly labels: readonly string[] }
-  | { readonly kind: 'setMaxStoreDownTime'; readonly duration: string };
+  | { readonly kind: 'configure'; readonly key: string; readonly value: unknown };

@@ -1,8 +1,8 @@
 /** Each server's TOML file: the user's config, with the keys that must match the pod laid over it. */
 import { parse, stringify } from 'smol-toml';
+import { flattenSettings, parseDuration } from '../../components/lib/host/settings.ts';
 import { SpecError } from '../api/cluster.ts';
 import type { Component, Spec } from '../api/spec.ts';
-import { durationMs } from '../api/units.ts';
 import type { Manifest } from '../kubernetes/objects.ts';
 import { type Context, digest, owned } from './context.ts';
 
@@ -72,33 +72,20 @@ export function configMap(context: Context, component: Component): Manifest {
 }
 
 /** Settings that PD reads from its file only when the cluster is created, and afterwards takes through its API. */
-export interface PdSettings {
-  readonly maxReplicas?: number;
-  readonly locationLabels?: readonly string[];
-  readonly maxStoreDownTime?: string;
-}
+export type PdSettings = Readonly<Record<string, unknown>>;
 
+/** By dotted key, with lists as the API writes them. */
 export function pdSettings(spec: Spec): PdSettings {
-  const config = userConfig(spec, 'pd');
-  // A map may spell a key with dots, as TOML does, and PD reads it either way.
-  const setting = (table: string, key: string) => section(config, 'pd', table)[key] ?? config[`${table}.${key}`];
-  const maxReplicas = setting('replication', 'max-replicas');
-  const labels = setting('replication', 'location-labels');
-  const downTime = setting('schedule', 'max-store-down-time');
+  const entries = Object.entries(flattenSettings(userConfig(spec, 'pd')))
+    .filter(([key, value]) => /^(replication|schedule)\./.test(key) && value !== null)
+    .map(([key, value]) => [key, Array.isArray(value) ? value.join() : value]);
+  const settings: PdSettings = Object.fromEntries(entries);
+  const { 'replication.max-replicas': maxReplicas, 'schedule.max-store-down-time': downTime } = settings;
   if (maxReplicas !== undefined && !(Number.isInteger(maxReplicas) && Number(maxReplicas) >= 1)) {
     throw new SpecError('spec.pd.config: replication.max-replicas must be a positive integer');
   }
-  if (downTime !== undefined && Number.isNaN(durationMs(String(downTime)))) {
+  if (downTime !== undefined && !parseDuration(String(downTime))) {
     throw new SpecError('spec.pd.config: schedule.max-store-down-time must be a duration such as 30m');
   }
-  return {
-    maxReplicas: maxReplicas as number | undefined,
-    locationLabels:
-      labels === undefined
-        ? undefined
-        : String(labels)
-            .split(/[,\s]+/)
-            .filter(Boolean),
-    maxStoreDownTime: downTime as string | undefined,
-  };
+  return settings;
 }

@@ -54,10 +54,6 @@ function environment({ names, spec }: Context, component: Component): V1EnvVar[]
     { name: 'POD_NAME', valueFrom: { fieldRef: { fieldPath: 'metadata.name' } } },
     { name: 'TZ', value: spec.timezone },
   ];
-  if (spec[component].limits?.cpu !== undefined) {
-    // Inside a container Node reports the node's cores, not the limit.
-    own.push({ name: 'TIDELINE_CPU_LIMIT', valueFrom: { resourceFieldRef: { resource: 'limits.cpu' } } });
-  }
   if (component === 'pd') {
     const configMapKeyRef = { name: names.bootstrapConfigMap, key: BOOTSTRAP_KEY };
     own.push({ name: 'BOOTSTRAP_FLAG', valueFrom: { configMapKeyRef } });

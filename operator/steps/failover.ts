@@ -23,8 +23,16 @@ export function failoverUid(failures: Failures): string | undefined {
   return first && digest([first.podName, first.createdAt]);
 }
 
+/** Since when the slot's present PD member has been unhealthy, by the last status. */
+export function unhealthySinceMs({ status }: View, { name, member }: Slot): number | undefined {
+  const seen = status.pd?.members[name];
+  const isUnhealthy = member?.healthy === false && seen?.id === member.id && !seen.health;
+  return isUnhealthy ? Date.parse(seen.lastTransitionTime) : undefined;
+}
+
 /** Since when the slot has been failing in the way that failover answers, by the last status. */
-function failingSinceMs({ status, pd, groups }: View, { component, spec }: Group, slot: Slot): number | undefined {
+function failingSinceMs(view: View, { component, spec }: Group, slot: Slot): number | undefined {
+  const { status, pd, groups } = view;
   if (!pd) return undefined;
   if (component === 'tidb') {
     // When storage is down every TiDB may be unready, and one more would be too.
@@ -32,11 +40,7 @@ function failingSinceMs({ status, pd, groups }: View, { component, spec }: Group
       slot.pod?.spec.nodeName && !isReady(slot.pod) && groups.tikv.slots.some((store) => store.healthy);
     return isOwnFault ? readinessChangedMs(slot.pod) : undefined;
   }
-  if (component === 'pd') {
-    const seen = status.pd?.members[slot.name];
-    const isUnhealthy = slot.member?.healthy === false && seen?.id === slot.member.id && !seen.health;
-    return isUnhealthy ? Date.parse(seen.lastTransitionTime) : undefined;
-  }
+  if (component === 'pd') return unhealthySinceMs(view, slot);
   // Below max-replicas a spare could never be removed again.
   if (component === 'tikv' && spec.replicas < pd.maxReplicas) return undefined;
   const down = slot.liveStores.find(({ state }) => state === 'Down');

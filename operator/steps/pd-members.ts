@@ -5,6 +5,7 @@ import { hasStarted, isReady } from '../kubernetes/pods.ts';
 import type { Member } from '../pd/state.ts';
 import { annotation } from '../resources/names.ts';
 import { isBootstrapped } from './bootstrap.ts';
+import { unhealthySinceMs } from './failover.ts';
 import { annotate, type Outcome, progress, resize, tellPd, wait } from './outcome.ts';
 import { PROOF_MS } from './replace-stores.ts';
 import { mayRegister } from './scale-stores.ts';
@@ -45,9 +46,12 @@ export function restoreQuorum({ pd }: View, { statefulSet, slots, replicas }: Gr
   return progress('ScalingOut', `Starting ${size} PD pods, as the quorum may need them`, resize(statefulSet, size));
 }
 
-function hasLostItsVolume({ nowMs }: View, { pod, volume }: Slot): boolean {
+function hasLostItsVolume(view: View, slot: Slot): boolean {
+  const { pod, volume } = slot;
   if (!pod || !volume || annotation(volume, 'memberId')) return false;
-  return hasStarted(pod) && !isReady(pod) && nowMs - createdMs(volume) >= PROOF_MS;
+  // A member that has just joined on this volume is unhealthy too, until it has caught up.
+  const sinceMs = Math.max(createdMs(volume), unhealthySinceMs(view, slot) ?? view.nowMs);
+  return hasStarted(pod) && !isReady(pod) && view.nowMs - sinceMs >= PROOF_MS;
 }
 
 /** A member that cannot return must go before a replacement joins: with it counted, the quorum would be larger. */

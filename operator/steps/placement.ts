@@ -1,7 +1,7 @@
 /** What PD needs to know to place replicas: its own settings, and where each store is. */
+import { parseDuration } from '../../components/lib/host/settings.ts';
 import { isStoreComponent } from '../api/spec.ts';
-import { durationMs } from '../api/units.ts';
-import { type Action, act, type Outcome, tellPd } from './outcome.ts';
+import { type Outcome, tellPd } from './outcome.ts';
 import type { Group, View } from './view.ts';
 
 const WELL_KNOWN_LABELS: Readonly<Record<string, string>> = {
@@ -10,21 +10,21 @@ const WELL_KNOWN_LABELS: Readonly<Record<string, string>> = {
   host: 'kubernetes.io/hostname',
 };
 
-/** PD ignores these in its file after the cluster is created, so an edit of the spec would otherwise do nothing. */
-export function syncPdSettings({ pd, blueprint }: View): Outcome | undefined {
-  if (!pd) return undefined;
-  const { maxReplicas, locationLabels, maxStoreDownTime } = blueprint.pdSettings;
-  const actions: Action[] = [];
-  if (maxReplicas !== undefined && maxReplicas !== pd.maxReplicas) {
-    actions.push(tellPd({ kind: 'setMaxReplicas', count: maxReplicas }));
-  }
-  if (locationLabels !== undefined && locationLabels.join() !== pd.locationLabels.join()) {
-    actions.push(tellPd({ kind: 'setLocationLabels', labels: locationLabels }));
-  }
-  if (maxStoreDownTime !== undefined && durationMs(maxStoreDownTime) !== durationMs(pd.maxStoreDownTime)) {
-    actions.push(tellPd({ kind: 'setMaxStoreDownTime', duration: maxStoreDownTime }));
-  }
-  return act(...actions);
+/** PD answers `10m0s` for `10m`, `"true"` for `true`, and `a,b` for `a, b`. */
+function canonical(value: unknown): string | number {
+  const text = String(value).replaceAll(' ', '');
+  return parseDuration(text) ?? (/^[\d.]+$/.test(text) ? Number(text) : text.split(',').filter(Boolean).join());
+}
+
+/**
+ * PD ignores these in its file after the cluster is created, so an edit of the spec would otherwise do nothing.
+ * Each is an outcome of its own, so that a value which PD refuses holds up no other.
+ */
+export function syncPdSettings({ pd, blueprint }: View): Outcome[] {
+  if (!pd) return [];
+  return Object.entries(blueprint.pdSettings)
+    .filter(([key, value]) => key in pd.settings && canonical(value) !== canonical(pd.settings[key]))
+    .map(([key, value]) => ({ actions: [tellPd({ kind: 'configure', key, value })] }));
 }
 
 export function labelStores({ pd, spec, surroundings }: View, { component, slots }: Group): Outcome[] {

@@ -7,8 +7,9 @@ metadata:
   - apiGroups: [tideline.db]
     resources: [tidbclusters]
     verbs: [get, list, watch]
+  # The finalizers are for blockOwnerDeletion, which lets a foreground deletion wait for the pods.
   - apiGroups: [tideline.db]
-    resources: [tidbclusters/status]
+    resources: [tidbclusters/status, tidbclusters/finalizers]
     verbs: [update]
   - apiGroups: [apps]
     resources: [statefulsets]

@@ -1,9 +1,9 @@
 /** `tideline operator` and `tideline render`. The operator is imported on use, so that no server pays for loading it. */
 import { readFile } from 'node:fs/promises';
-import { createRequire } from 'node:module';
 import { buffer } from 'node:stream/consumers';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { createLogger } from '../../lib/host/node/logger.ts';
+import { VERSION } from '../../lib/host/version.ts';
 
 interface OperatorFlags {
   readonly image: string;
@@ -22,8 +22,7 @@ interface RenderFlags {
 }
 
 function imageOption(): Option {
-  const { version } = createRequire(import.meta.url)('tideline/package.json') as { version: string };
-  return new Option('--image <image>', 'the image of servers whose spec names none').default(`tideline:${version}`);
+  return new Option('--image <image>', 'the image of servers whose spec names none').default(`tideline:${VERSION}`);
 }
 
 function parseListenAddress(address: string): OperatorFlags['statusAddr'] {
