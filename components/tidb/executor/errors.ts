@@ -1,6 +1,5 @@
 import { defineError } from '../../lib/types/sql-error.ts';
 
-export const subqueryHasManyRows = defineError(1242, '21000', () => 'Subquery returns more than 1 row');
 export const recursionTooDeep = defineError(
   3636,
   'HY000',

@@ -3,7 +3,6 @@ import type { Row } from '../../lib/types/datum.ts';
 import type { StatementPlan } from '../planner/plan-statement.ts';
 import { Compiler } from './compiler.ts';
 import type { ExecutionEnvironment } from './environment.ts';
-import { subqueryHasManyRows } from './errors.ts';
 import { batchBytes } from './memory.ts';
 import type { Batch, Batches, Operator } from './operator.ts';
 import type { Profile } from './profile.ts';
@@ -30,10 +29,7 @@ function programOf(plan: StatementPlan, profile: Profile | undefined): Program {
 async function runPreludes({ preludes }: Program, run: Run): Promise<void> {
   for (const { operator, slots } of preludes) {
     let only: Row | undefined;
-    for await (const batch of operator.batches(run)) {
-      if (batch.length > (only ? 0 : 1)) throw subqueryHasManyRows();
-      only ??= batch[0];
-    }
+    for await (const batch of operator.batches(run)) only ??= batch[0];
     for (const [at, slot] of slots.entries()) run.context.slots[slot] = only ? only[at] : null;
   }
 }

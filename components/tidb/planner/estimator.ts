@@ -1,13 +1,17 @@
 /** How many rows a plan yields. Conditions are taken as independent, and join keys as drawn from one domain. */
 
+import { keyDecoder } from '../../lib/codec/datum-key.ts';
+import { ByteReader } from '../../lib/codec/primitives.ts';
+import { compilePredicate } from '../../lib/expression/compile.ts';
 import { createContext, type EvalContext } from '../../lib/expression/context.ts';
 import type { Expression } from '../../lib/expression/expression.ts';
 import { canPushDown } from '../../lib/expression/traits.ts';
 import { someNode } from '../../lib/expression/tree.ts';
 import { SqlError } from '../../lib/types/sql-error.ts';
+import { isStringType } from '../../lib/types/type-traits.ts';
 import type { ColumnStatistics } from '../statistics/column-statistics.ts';
 import { uniqueKeysOf } from './dependencies.ts';
-import { columnsIn, conjuncts, disjuncts, isCall } from './expressions.ts';
+import { columnsIn, conjuncts, disjuncts, isCall, replaceColumns } from './expressions.ts';
 import type { Aggregation, Column, Computed, Join, Plan, RowCount, Scan } from './logical.ts';
 import type { Planning } from './planning.ts';
 import { type Constraint, constrain, rangeOf } from './ranges.ts';
@@ -179,22 +183,36 @@ export class Estimator {
     const facts = this.#facts.get(column.index);
     const constraint = constrain(conditions, { column: column.index, type: column.type });
     const others = conditions.filter((condition) => !constraint?.conditions.includes(condition));
-    const share = others.reduce((product, condition) => product * this.#guess(condition), 1);
+    const share =
+      this.#sampledSelectivity(column, others, facts) ??
+      others.reduce((product, condition) => product * this.#guess(condition), 1);
     return constraint ? share * this.#constraintSelectivity(constraint, facts) : share;
+  }
+
+  /** For conditions that are no ranges, such as LIKE '%x%': tries them on the values that the statistics have kept. */
+  #sampledSelectivity(
+    column: Column,
+    conditions: readonly Expression[],
+    facts: ColumnFacts | undefined,
+  ): number | undefined {
+    const { type } = column;
+    const keysSpellValues = !isStringType(type) || /bin(ary)?$/.test(type.collation);
+    if (!(conditions.length > 0 && keysSpellValues && facts?.statistics)) return undefined;
+    if (!conditions.every((condition) => this.#isKnownNow(condition))) return undefined;
+    const { statistics } = facts;
+    const first = new Map([[column.index, { ...column, index: 0 }]]);
+    const decode = keyDecoder({ type });
+    return unlessItFails(() => {
+      const passes = compilePredicate(conditions.map((condition) => replaceColumns(condition, first)));
+      return statistics.shareWhere((key) => passes([decode(new ByteReader(key))], this.#context));
+    });
   }
 
   #constraintSelectivity({ conditions, points, ranges }: Constraint, facts: ColumnFacts | undefined): number {
     if (facts?.statistics && conditions.every((condition) => this.#isKnownNow(condition))) {
       const { statistics } = facts;
-      try {
-        return Math.min(
-          1,
-          ranges(this.#context).reduce((sum, range) => sum + statistics.share(range), 0),
-        );
-      } catch (error) {
-        // A bound that cannot be computed fails the statement if and when it runs.
-        if (!(error instanceof SqlError)) throw error;
-      }
+      const share = unlessItFails(() => ranges(this.#context).reduce((sum, range) => sum + statistics.share(range), 0));
+      if (share !== undefined) return share;
     }
     const isNullTest = conditions.some((condition) => isCall(condition, 'isnull'));
     if (points !== undefined)
@@ -234,6 +252,16 @@ export class Estimator {
       default:
         return ['<', '<=', '>', '>='].includes(condition.name) ? GUESS.range : GUESS.other;
     }
+  }
+}
+
+/** An expression that cannot be computed fails the statement if and when it runs, not while it is planned. */
+function unlessItFails(estimate: () => number): number | undefined {
+  try {
+    return Math.min(estimate(), 1);
+  } catch (error) {
+    if (error instanceof SqlError) return undefined;
+    throw error;
   }
 }
 

@@ -12,14 +12,15 @@ import { type Physical, spansRecords } from './physical/physical.ts';
 import { PlanSearch } from './physical/search.ts';
 import type { Planning, Prelude } from './planning.ts';
 import { decorrelate } from './rules/decorrelate.ts';
-import { commonTableInliner } from './rules/inline-common-tables.ts';
 import { expandPartitions } from './rules/expand-partitions.ts';
+import { commonTableInliner } from './rules/inline-common-tables.ts';
 import { mergeProjections } from './rules/merge-projections.ts';
 import { pruneColumns } from './rules/prune-columns.ts';
 import { pushLimits } from './rules/push-limits.ts';
 import { pushPredicates } from './rules/push-predicates.ts';
 import { foldAllConstants, normalizeConditions } from './rules/simplify.ts';
 import { eliminateAggregates, readExtremesFromIndexes } from './rules/simplify-aggregates.ts';
+import { useExpressionIndexes } from './rules/use-expression-indexes.ts';
 
 type Rule = (plan: Plan, planning: Planning, result: readonly Column[]) => Plan;
 
@@ -28,6 +29,7 @@ const RULES: readonly (readonly [name: string, rule: Rule])[] = [
   ['normalize_conditions', normalizeConditions],
   ['decorrelate', decorrelate],
   ['push_predicates', pushPredicates],
+  ['expression_indexes', useExpressionIndexes],
   ['prune_columns', pruneColumns],
   ['eliminate_aggregates', eliminateAggregates],
   ['merge_projections', mergeProjections],
@@ -78,7 +80,7 @@ export function optimize(planning: Planning, root: Subplan): PlannedQuery {
     for (const [name, rule] of RULES) {
       if (planning.isEnabled(name)) plan = rule(plan, planning, columns);
       // The filters have reached the scans, and can now rule out partitions.
-      if (name === 'push_predicates' && hasPartitions) plan = expandPartitions(plan, planning);
+      if (name === 'expression_indexes' && hasPartitions) plan = expandPartitions(plan, planning);
     }
     const reordered = planning.isEnabled('reorder_joins') ? reorderJoins(plan, search) : plan;
     const needsPruning = reordered !== plan && planning.isEnabled('prune_columns');

@@ -64,7 +64,7 @@ function recording(
       checks.push((later) => later.relation(name, view) === relation);
       return relation;
     },
-    partitionKey: (table) => environment.partitionKey(table),
+    formula: (table, formula) => environment.formula(table, formula),
     statistics(table) {
       const statistics = environment.statistics(table);
       if (!asked.has(table.id)) checks.push((later) => leadToSamePlans(statistics, later.statistics(table)));

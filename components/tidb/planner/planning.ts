@@ -1,6 +1,7 @@
 import type { BuildOptions } from '../../lib/expression/build.ts';
 import type { EvalContext } from '../../lib/expression/context.ts';
 import type { Expression, Slot } from '../../lib/expression/expression.ts';
+import type { Formula } from '../../lib/schema/table-info.ts';
 import type { TypedDatum } from '../../lib/types/datum.ts';
 import type { FieldType } from '../../lib/types/field-type.ts';
 import type { QualifiedName, View } from '../catalog/schema.ts';
@@ -23,15 +24,15 @@ export interface PlanEnvironment {
   /** `view` is set when the name appears in that view's definition. */
   relation(name: QualifiedName, view: View | undefined): Relation;
   statistics(table: Table): TableStatistics;
-  /** What a partitioned table's rows are placed by, over a table row. */
-  partitionKey(table: Table): readonly Expression[];
+  /** An expression of the table's definition, over a table row. */
+  formula(table: Table, formula: Formula): Expression;
   systemVariable(name: string, scope: VariableScope | undefined): TypedDatum;
   userVariableType(name: string): FieldType;
   /** The result type of a function that may wait, such as SLEEP. Nothing for any other name. */
   waitingFunctionType(name: string, argumentCount: number): FieldType | undefined;
 }
 
-/** A subquery that depends on no outer row. It runs once, before the statement, and its only row fills `slots`. */
+/** A subquery that depends on no outer row. It runs once, before the statement, and its first row fills `slots`. */
 export interface Prelude<Node = Plan> extends Subplan<Node> {
   readonly slots: readonly number[];
 }

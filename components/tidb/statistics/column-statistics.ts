@@ -81,6 +81,15 @@ export class ColumnStatistics {
     );
   }
 
+  /** The share of the rows whose key passes a test, judging the histogram's values by its bounds. */
+  shareWhere(passes: (key: Bytes) => boolean): number {
+    let share = 0;
+    for (const [key, common] of this.#common) if (passes(key)) share += common;
+    // That no bound passes shows only that few values do.
+    const passing = Math.max(this.#bounds.filter(passes).length, 0.5);
+    return share + (this.#otherShare * passing) / Math.max(this.#bounds.length, 1);
+  }
+
   /** The share of the histogram below `key`. */
   #rank(key: Bytes): number {
     const bounds = this.#bounds;

@@ -5,12 +5,12 @@
 import { asCondition } from '../../../lib/expression/coerce.ts';
 import { compileExpression, compilePredicate, type Evaluator } from '../../../lib/expression/compile.ts';
 import type { EvalContext } from '../../../lib/expression/context.ts';
+import { subqueryHasManyRows } from '../../../lib/expression/errors.ts';
 import type { Datum, Row } from '../../../lib/types/datum.ts';
 import { columnsIn } from '../../planner/expressions.ts';
 import type { Column, JoinType } from '../../planner/logical.ts';
 import type { PhysicalJoin } from '../../planner/physical/physical.ts';
 import { keepsRightColumns } from '../../planner/plan-tree.ts';
-import { subqueryHasManyRows } from '../errors.ts';
 import { BATCH_ROWS, type Batch, type Batches, over, positionOf } from '../operator.ts';
 import type { Run } from '../run-state.ts';
 

@@ -43,6 +43,8 @@ export class ExpressionBinder implements OuterClause {
   readonly context: BindContext;
   readonly subqueries: SubqueryBinder;
   readonly #clause: Clause;
+  /** How many of the enclosing nodes may skip the current one. */
+  #branchDepth = 0;
 
   constructor(context: BindContext, clause: Clause) {
     this.context = context;
@@ -51,7 +53,10 @@ export class ExpressionBinder implements OuterClause {
   }
 
   readonly bind = (node: Node): Expression => {
+    const branches = Number(isBranching(node));
+    this.#branchDepth += branches;
     const expression = this.#bindNode(node);
+    this.#branchDepth -= branches;
     return this.#clause.rewrite?.(expression) ?? expression;
   };
 
@@ -164,7 +169,7 @@ export class ExpressionBinder implements OuterClause {
 
   #bindRow(node: Node): Expression[] {
     if (node.kind === 'row') return node.items.flatMap((item) => this.#bindRow(item));
-    return node.kind === 'subquery' ? this.subqueries.row(node.query) : [this.bind(node)];
+    return node.kind === 'subquery' ? this.subqueries.row(node.query, this.#branchDepth > 0) : [this.bind(node)];
   }
 
   #onlyValue(row: readonly Expression[]): Expression {
@@ -186,6 +191,11 @@ export class ExpressionBinder implements OuterClause {
   #failToFind(name: ColumnName): never {
     throw unknownColumn(describeName(name), this.#clause.name);
   }
+}
+
+function isBranching(node: Node): boolean {
+  if (node.kind === 'call') return node.name === 'if' || node.name === 'ifnull' || node.name === 'coalesce';
+  return node.kind === 'case' || (node.kind === 'logical' && node.operator === 'or');
 }
 
 function columnNamesIn(node: Node): ColumnName[] {

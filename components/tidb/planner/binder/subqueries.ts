@@ -1,9 +1,12 @@
 /** Subqueries in expressions. Each becomes a join with the outer rows, or a prelude when it depends on none. */
+import { buildAggregate } from '../../../lib/expression/aggregate.ts';
 import { buildCall } from '../../../lib/expression/build.ts';
+import { callOf } from '../../../lib/expression/definition.ts';
 import type { Expression } from '../../../lib/expression/expression.ts';
 import { integerConstant, TRUE } from '../../../lib/expression/literals.ts';
 import { BOOLEAN } from '../../../lib/types/type-constructors.ts';
 import type { Node, Query } from '../../parser/ast/query.ts';
+import { isUniqueOn } from '../dependencies.ts';
 import { operandColumns, wrongArguments } from '../errors.ts';
 import type { Binding, Join, Plan, Subplan } from '../logical.ts';
 import { joined } from '../plan-tree.ts';
@@ -14,6 +17,15 @@ type Quantified = Extract<Node, { kind: 'quantified' }>;
 
 interface Subquery extends Subplan {
   readonly bindings: readonly Binding[];
+}
+
+function firstRows(input: Plan, count: number): Plan {
+  return { kind: 'limit', input, count: [integerConstant(count)], offset: [] };
+}
+
+function hasAtMostOneRow(plan: Plan): boolean {
+  const isOne = (term: Expression): boolean => term.kind === 'constant' && term.value === 1;
+  return (plan.kind === 'limit' && plan.count.every(isOne)) || isUniqueOn(plan, new Set(), false);
 }
 
 export class SubqueryBinder {
@@ -29,12 +41,28 @@ export class SubqueryBinder {
     this.#steps = steps;
   }
 
-  /** The values of the subquery's only row. */
-  row(query: Query): Expression[] {
+  /**
+   * The values of the subquery's only row. More rows are an error only if the values are used, so one that runs ahead
+   * of the statement, or stands in a branch of a condition, counts its rows and leaves the error to `only_row`.
+   */
+  row(query: Query, isInBranch: boolean): Expression[] {
+    const { planning } = this.#context;
     const subquery = this.#bind(query);
-    if (!this.#context.planning.isCorrelated(subquery.plan)) return this.#context.planning.addPrelude(subquery);
-    this.#join(subquery, { type: 'single' });
-    return subquery.columns.map((column) => ({ ...column, nullable: true }));
+    const isCorrelated = planning.isCorrelated(subquery.plan);
+    const valuesOf = (subplan: Subplan): Expression[] => {
+      if (!isCorrelated) return planning.addPrelude(subplan);
+      this.#join({ ...subplan, bindings: subquery.bindings }, { type: 'single' });
+      return subplan.columns.map((column) => ({ ...column, nullable: true }));
+    };
+    if ((isCorrelated && !isInBranch) || hasAtMostOneRow(subquery.plan)) return valuesOf(subquery);
+    const input: Plan = isCorrelated ? subquery.plan : firstRows(subquery.plan, 2);
+    const aggregates = [
+      buildAggregate('count', []),
+      ...subquery.columns.map((column) => buildAggregate('first_row', [column])),
+    ].map((aggregate) => ({ column: planning.newColumn(aggregate), aggregate }));
+    const plan: Plan = { kind: 'aggregate', input, groups: [], aggregates };
+    const [count, ...values] = valuesOf({ plan, columns: aggregates.map((item) => item.column) });
+    return values.map((value) => callOf('only_row', [value, count], value.type, true));
   }
 
   exists(query: Query): Expression {
@@ -45,8 +73,7 @@ export class SubqueryBinder {
       this.#join(subquery, { type: 'mark', mark: { column } });
       return column;
     }
-    const input: Plan = { kind: 'limit', input: subquery.plan, count: [integerConstant(1)], offset: [] };
-    const plan: Plan = { kind: 'project', input, items: [{ column, expression: TRUE }] };
+    const plan: Plan = { kind: 'project', input: firstRows(subquery.plan, 1), items: [{ column, expression: TRUE }] };
     return buildCall('istrue', planning.addPrelude({ plan, columns: [column] }));
   }
 

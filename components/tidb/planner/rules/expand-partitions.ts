@@ -50,6 +50,7 @@ function branchOf(scan: Scan, table: Table, planning: Planning): Subplan {
 function possiblePartitions(scan: Scan, partitioning: PartitioningInfo, planning: Planning): ReadonlySet<Table> {
   const { table } = scan;
   const { context } = planning.environment;
+  const { expression } = partitioning;
   let possible = new Set(table.partitions);
   for (const filter of partitioning.columnIds.length === 1 ? scan.filters : []) {
     const isUnknown = someNode(filter, (node) => node.kind === 'slot' && !planning.isParameter(node.index));
@@ -57,11 +58,16 @@ function possiblePartitions(scan: Scan, partitioning: PartitioningInfo, planning
     if (!range || scan.columnIds.get(range.column.index) !== partitioning.columnIds[0]) continue;
     // The choice holds only for this execution's parameters and time.
     if (!isImmutable(filter)) planning.cacheable = false;
-    const reach = intervalReach(table, partitioning, planning.environment.partitionKey(table)[0], {
-      ...context,
-      strict: false,
-      warn() {},
-    });
+    const reach = intervalReach(
+      table,
+      partitioning,
+      expression ? planning.environment.formula(table, expression) : range.column,
+      {
+        ...context,
+        strict: false,
+        warn() {},
+      },
+    );
     possible = possible.intersection(new Set(range.intervals(context).flatMap(reach)));
   }
   return possible;
