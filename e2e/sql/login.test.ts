@@ -22,7 +22,13 @@ afterAll(() => cluster.stop());
 /** The account that the login gets on the other server, or the error number. */
 async function logIn(user, password, options = {}) {
   try {
-    const connection = await second.connect({ user, password, database: undefined, ...options });
+    const connection = await second.connect({
+      user,
+      password,
+      database: undefined,
+      allowPublicKeyRetrieval: true,
+      ...options,
+    });
     return await connection.value('SELECT CURRENT_USER()').finally(() => connection.end());
   } catch (error) {
     return error.errno;

@@ -56,6 +56,24 @@ test('every kind of change keeps rows and indexes right under writes', async () 
   );
 });
 
+test('a change waits for a short transaction, and makes a long one fail', async () => {
+  const [writer, client] = [await owner.connect(), await other.connect()];
+  await writer.query('BEGIN');
+  await writer.query('UPDATE account SET code = -1 WHERE id = 1');
+  const outcome = client.errno('ALTER TABLE account ADD KEY (code)');
+  await eventually(() => owner.sql.instance.catalog.current.all('job').length > 0);
+  await writer.query('UPDATE account SET code = -2 WHERE id = 2');
+  expect(await writer.value('SELECT SUM(code) FROM account WHERE id <= 2')).toBe('-3');
+  await writer.query('COMMIT');
+  expect(await outcome).toBeUndefined();
+
+  await writer.query('BEGIN');
+  await writer.query('INSERT INTO account (id, balance) VALUES (0, 0)');
+  await client.query('ALTER TABLE account ADD KEY (balance)');
+  expect(await writer.errno('COMMIT')).toBe(8028);
+  await admin.query('ADMIN CHECK TABLE account');
+});
+
 test('an index that is being built is kept up by writers, and hidden from readers', async () => {
   const { job, outcome, unblock } = await startBlocked('ALTER TABLE account ADD UNIQUE (code)');
   expect(job.slice(1, 5)).toEqual(['test', 'account', 'add index', 'write reorganization']);

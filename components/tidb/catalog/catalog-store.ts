@@ -76,7 +76,7 @@ export class CatalogEditor {
     return ++this.#lastId;
   }
 
-  /** Putting a table, even unchanged, makes the open transactions that write to it fail. */
+  /** Putting a table, even unchanged, overtakes the open transactions that write to it: see `writers.ts`. */
   put(object: CatalogObject): void {
     this.#change(object.id, object.kind === 'table' ? { ...object, revision: this.base.version + 1 } : object);
   }

@@ -18,7 +18,8 @@ import { schemaChanged, schemaOutdated } from './errors.ts';
 import type { ClusterState, Membership } from './membership.ts';
 import { transact } from './meta-keys.ts';
 import { Schema } from './schema.ts';
-import type { Table } from './table.ts';
+import type { Writer } from './writers.ts';
+import { Writers } from './writers.ts';
 
 const LEASE_MS = 8000;
 const RENEW_EVERY_MS = 2000;
@@ -29,14 +30,13 @@ const RECHECK_MS = 250;
 export class Catalog {
   /** Notified when the schema or the list of servers may have changed. */
   readonly changed: ChangeSignal;
+  readonly writers: Writers;
   readonly #host: Host;
   readonly #kv: KvStore;
   readonly #membership: Membership;
   readonly #stopped: AbortSignal;
   readonly #edits = new TaskQueue();
   readonly #announcements = new TaskQueue();
-  /** How many commits are in flight, by the schema version that admitted them. */
-  readonly #commits = new Map<number, number>();
   #current = Schema.EMPTY;
   #announcedVersion = 0;
   #leaseEndMs = 0;
@@ -51,6 +51,7 @@ export class Catalog {
     this.#membership = membership;
     this.#stopped = stopped;
     this.changed = new ChangeSignal(host.clock);
+    this.writers = new Writers(host.clock, () => this.#announceProgress());
   }
 
   get current(): Schema {
@@ -78,7 +79,8 @@ export class Catalog {
   async leave(): Promise<void> {
     this.#leaseEndMs = 0;
     this.changed.notify();
-    if (this.#commits.size === 0) await this.#announcements.run(() => this.#membership.leave());
+    if (this.writers.oldestVersion === Number.POSITIVE_INFINITY)
+      await this.#announcements.run(() => this.#membership.leave());
   }
 
   async observe(state: ClusterState): Promise<void> {
@@ -112,27 +114,19 @@ export class Catalog {
     return loadSchema(this.#kv.snapshot(timestamp), this.#current);
   }
 
-  /** Throws 8028 unless each table is still defined as it was. */
-  requireUnchanged(tables: Iterable<Table>): void {
-    for (const table of tables) {
-      if (this.#current.tableById(table.id)?.info.revision !== table.info.revision) throw schemaChanged(table.name);
-    }
-  }
-
-  /** Commits a transaction that wrote to `tables`, unless one of them has changed. */
-  async commit(transaction: Transaction, tables: ReadonlySet<Table>): Promise<Timestamp> {
-    const version = this.#current.version;
-    this.#commits.set(version, (this.#commits.get(version) ?? 0) + 1);
+  /** Commits a transaction, or throws 8028 if a table that it wrote to changed too long ago. */
+  async commit(transaction: Transaction, writer: Writer): Promise<Timestamp> {
+    const release = this.writers.holdFor(writer, this.#current.version);
     let timestamp: Timestamp;
     try {
-      timestamp = await transaction.commit({ validate: (at) => this.#validate(at, tables) });
+      timestamp = await transaction.commit({ validate: (at) => this.#validate(at, writer) });
     } catch (error) {
       // A prewrite that got no answer may yet land, and be the commit.
-      if (isKvFailure(error, 'undetermined')) this.#host.clock.setTimer(LEASE_MS, () => this.#endCommit(version));
-      else this.#endCommit(version);
+      if (isKvFailure(error, 'undetermined')) this.#host.clock.setTimer(LEASE_MS, release);
+      else release();
       throw error;
     }
-    this.#endCommit(version);
+    release();
     return timestamp;
   }
 
@@ -191,29 +185,34 @@ export class Catalog {
 
   #adopt(schema: Schema): void {
     if (schema.version <= this.#current.version) return;
+    const graceMs = Math.max(this.#leaseEndMonotonicMs - this.#host.clock.monotonicMs(), 0);
+    this.writers.overtake(this.#current.version, schema, this.#leaseEndMs, graceMs);
     this.#current = schema;
     this.#announceProgress();
     this.changed.notify();
   }
 
-  #validate(timestamp: Timestamp, tables: ReadonlySet<Table>): void | Promise<void> {
-    if (this.isValidAt(this.#current, timestamp)) return this.requireUnchanged(tables);
-    return this.catchUp(timestamp).then(() => this.requireUnchanged(tables));
+  #validate(timestamp: Timestamp, writer: Writer): void | Promise<void> {
+    if (this.isValidAt(this.#current, timestamp)) return this.#requireDefinitions(timestamp, writer);
+    return this.catchUp(timestamp).then(() => this.#requireDefinitions(timestamp, writer));
   }
 
-  #endCommit(version: number): void {
-    const remaining = (this.#commits.get(version) ?? 1) - 1;
-    if (remaining > 0) this.#commits.set(version, remaining);
-    else this.#commits.delete(version);
-    if (remaining === 0 && version < this.#current.version) this.#announceProgress();
+  #requireDefinitions(timestamp: Timestamp, writer: Writer): void {
+    for (const table of writer.written) {
+      if (this.#current.stillDefines(table)) continue;
+      const isInGrace = physicalMs(timestamp) + ASYNC_COMMIT_WINDOW_MS < this.writers.graceEndMs(writer);
+      if (!isInGrace || !this.#current.tableById(table.id)) throw schemaChanged(table.name);
+    }
   }
 
   #oldestVersionInUse(): number {
-    return Math.min(this.#current.version, ...this.#commits.keys());
+    return Math.min(this.#current.version, this.writers.oldestVersion);
   }
 
   #announceProgress(): void {
-    if (this.#oldestVersionInUse() > this.#announcedVersion) this.#announce().catch((error) => this.#logDelay(error));
+    if (this.#announcedVersion < this.#current.version && this.#announcedVersion < this.writers.oldestVersion) {
+      this.#announce().catch((error) => this.#logDelay(error));
+    }
   }
 
   #announce(): Promise<void> {
@@ -226,6 +225,7 @@ export class Catalog {
   }
 
   #logDelay(error: unknown): void {
+    if (this.#stopped.aborted) return;
     this.#host.log.warn({ err: error }, 'PD was not told of a schema version; the next lease renewal makes up for it');
   }
 }

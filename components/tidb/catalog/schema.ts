@@ -125,6 +125,11 @@ export class Schema {
     return this.#tables.get(id);
   }
 
+  /** Whether the table must be written here as it was in the version that it comes from. */
+  stillDefines({ id, info }: Table): boolean {
+    return this.#tables.get(id)?.info.revision === info.revision;
+  }
+
   tables(): Table[] {
     return [...this.#tables.values()];
   }

@@ -12,6 +12,7 @@ import { KvError } from '../../lib/kv-client/errors.ts';
 import type { KvStore, Pair, Reader, Transaction } from '../../lib/kv-client/kv.ts';
 import { isStrictMode, parseSqlMode } from '../../lib/types/sql-mode.ts';
 import { getTimeZone } from '../../lib/types/time-zone.ts';
+import { schemaChanged } from '../catalog/errors.ts';
 import { encodeJson, JOB_PROGRESS, readJson } from '../catalog/meta-keys.ts';
 import type { JobInfo } from '../catalog/objects.ts';
 import type { Schema } from '../catalog/schema.ts';
@@ -51,7 +52,7 @@ export async function backfill(instance: Instance, job: JobInfo, table: Table, h
   let batchRows = MAX_BATCH_ROWS;
   for (;;) {
     stopped.throwIfAborted();
-    catalog.requireUnchanged([table]);
+    if (!catalog.current.stillDefines(table)) throw schemaChanged(table.name);
     // Batches give way to users' writes, and shrink when they lose. A single row waits for its lock instead.
     const store = await kv.begin({ mode: batchRows > 1 ? 'optimistic' : 'pessimistic' });
     try {
@@ -70,7 +71,7 @@ export async function backfill(instance: Instance, job: JobInfo, table: Table, h
           ? { part: progress.part + 1 }
           : { part: progress.part, nextKey: nextKey(keys[keys.length - 1]) };
       store.put(JOB_PROGRESS.key(job.id), encodeJson({ ...next, rowCount }));
-      await catalog.commit(store, new Set([table]));
+      await catalog.commit(store, { written: new Set([table]) });
       batchRows = Math.min(2 * batchRows, MAX_BATCH_ROWS);
     } catch (error) {
       if (!(error instanceof KvError && RETRIED_FAILURES.includes(error.failure.kind))) throw error;

@@ -51,7 +51,7 @@ export function redirectChildren(editor: CatalogEditor, before: TableInfo, after
   }
 }
 
-/** Makes the open transactions that write to the parents of these new keys fail, since they did not look for children. */
+/** Makes the change wait for open transactions that write to the parents, since those did not look for children. */
 export function touchParents(editor: CatalogEditor, foreignKeys: readonly ForeignKeyInfo[]): void {
   for (const foreignKey of foreignKeys) {
     const parent = editor.schema.findRelation(parentName(foreignKey));

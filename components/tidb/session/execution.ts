@@ -2,6 +2,7 @@ import { fromText } from '../../lib/codec/bytes.ts';
 import type { BuildOptions } from '../../lib/expression/build.ts';
 import type { EvalContext } from '../../lib/expression/context.ts';
 import type { Expression } from '../../lib/expression/expression.ts';
+import type { Formula } from '../../lib/schema/table-info.ts';
 import { sameName } from '../../lib/schema/table-info.ts';
 import type { TypedDatum } from '../../lib/types/datum.ts';
 import type { FieldType } from '../../lib/types/field-type.ts';
@@ -24,7 +25,7 @@ import type { PlanEnvironment } from '../planner/planning.ts';
 import { informationSchemaTable, isSystemTable, mysqlSchemaTable } from '../show/system-tables.ts';
 import type { TableStatistics } from '../statistics/table-statistics.ts';
 import type { SqlTransaction } from '../transaction/sql-transaction.ts';
-import { rulesOf } from '../write/table-rules.ts';
+import { bindFormula } from '../write/formula.ts';
 import type { Instance } from './instance.ts';
 import type { Preparable, Prepared } from './prepared.ts';
 import type { Session } from './session.ts';
@@ -145,8 +146,8 @@ export class Execution implements PlanEnvironment {
     return this.instance.statistics.of(table);
   }
 
-  partitionKey(table: Table): readonly Expression[] {
-    return rulesOf(table).partitionKey;
+  formula(table: Table, formula: Formula): Expression {
+    return bindFormula(formula, table.info);
   }
 
   systemVariable(name: string, scope: VariableScope | undefined): TypedDatum {

@@ -154,7 +154,7 @@ export class WriteAccess extends ReadAccess implements WriteTarget {
 
   willWrite(table: Table): void {
     requireAccess(this.execution, table, 'write');
-    this.#transaction.written.add(table);
+    this.#transaction.noteWrite(table);
   }
 
   countRow({ id }: Table, added: number): void {

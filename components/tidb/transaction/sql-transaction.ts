@@ -1,10 +1,13 @@
 import { invariant } from '../../lib/host/failure.ts';
 import type { Savepoint, Snapshot, Transaction, TransactionOptions } from '../../lib/kv-client/kv.ts';
 import type { Timestamp } from '../../lib/protocol/timestamp.ts';
+import type { ColumnInfo, IndexInfo, TableInfo } from '../../lib/schema/table-info.ts';
 import { sameName } from '../../lib/schema/table-info.ts';
 import { schemaChanged } from '../catalog/errors.ts';
 import type { QualifiedName, Schema, View } from '../catalog/schema.ts';
 import type { Table } from '../catalog/table.ts';
+import type { Writer } from '../catalog/writers.ts';
+import { physicalIds } from '../ddl/storage.ts';
 import type { TableView } from '../executor/environment.ts';
 import { interrupted } from '../session/errors.ts';
 import type { Instance } from '../session/instance.ts';
@@ -12,6 +15,7 @@ import type { SessionVariables } from '../session/variables.ts';
 import { definitionChanged, unknownSavepoint } from './errors.ts';
 import { OvertakenRows, viewOver } from './overtaken-rows.ts';
 import type { Past } from './past.ts';
+import { Rerun } from './rerun.ts';
 
 export interface Characteristics {
   readonly mode: 'optimistic' | 'pessimistic';
@@ -29,11 +33,10 @@ export interface RowChanges {
 }
 
 /** A transaction as SQL sees it. As in MySQL, it takes its snapshot at the first statement that needs one. */
-export class SqlTransaction {
+export class SqlTransaction implements Writer {
   readonly characteristics: Characteristics;
   /** It consists of one statement, of which the client sees nothing until it has committed. */
   readonly isAutocommit: boolean;
-  /** The commit fails if the definition of one of these has changed. */
   readonly written = new Set<Table>();
   /** By the ID of the physical table. */
   readonly changes = new Map<number, RowChanges>();
@@ -107,7 +110,7 @@ export class SqlTransaction {
     }
     if (current?.kind !== 'table') return old;
     if (current.id === old.id && current.info.revision === old.info.revision) return current;
-    if (this.written.has(current)) throw definitionChanged();
+    if (this.written.has(current) && !keepsUp(current.info, old.info)) throw definitionChanged();
     return old;
   }
 
@@ -117,6 +120,15 @@ export class SqlTransaction {
       const old = this.#started?.schema.tableById(table.id);
       if (old && old.info.revision !== table.info.revision) throw schemaChanged(table.name);
     }
+  }
+
+  noteWrite(table: Table): void {
+    const { catalog } = this.#instance;
+    if (this.written.has(table)) return;
+    if (this.#hasEnded) throw interrupted();
+    if (!catalog.current.stillDefines(table)) throw new Rerun('schema-changed');
+    this.written.add(table);
+    catalog.writers.enlist(this);
   }
 
   /** Rows that were locked after others had changed them since the snapshot. */
@@ -153,7 +165,7 @@ export class SqlTransaction {
       return this.#release('commit');
     }
     try {
-      await catalog.commit(this.store, this.written);
+      await catalog.commit(this.store, this);
     } catch (error) {
       await this.rollback();
       throw error;
@@ -184,7 +196,8 @@ export class SqlTransaction {
     if (this.#hasEnded) return;
     this.#hasEnded = true;
     this.characteristics.past?.release();
-    const { metrics, host } = this.#instance;
+    const { metrics, host, catalog } = this.#instance;
+    catalog.writers.dismiss(this);
     if (this.#started)
       metrics.noteTransaction(this.#options.mode, outcome, host.clock.monotonicMs() - this.#started.atMs);
   }
@@ -194,4 +207,15 @@ export class SqlTransaction {
     if (index < 0) throw unknownSavepoint(name);
     return index;
   }
+}
+
+/** Whether writing by `current` also writes all that a reader of `old` looks at. */
+function keepsUp(current: TableInfo, old: TableInfo): boolean {
+  const isWritten = (id: number, items: readonly (ColumnInfo | IndexInfo)[]): boolean =>
+    items.some((item) => item.id === id && item.state !== 'delete-only');
+  return (
+    physicalIds(current).join() === physicalIds(old).join() &&
+    old.columns.every(({ id, state }) => state !== 'public' || isWritten(id, current.columns)) &&
+    old.indexes.every(({ id, state }) => state !== 'public' || isWritten(id, current.indexes))
+  );
 }

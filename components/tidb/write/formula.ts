@@ -26,7 +26,7 @@ function closedEnvironment(sqlMode: SqlMode): PlanEnvironment {
     disabledRules: new Set(),
     relation: outOfReach,
     statistics: outOfReach,
-    partitionKey: outOfReach,
+    formula: outOfReach,
     systemVariable: outOfReach,
     userVariableType: outOfReach,
     waitingFunctionType: () => undefined,

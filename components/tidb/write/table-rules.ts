@@ -37,8 +37,6 @@ export class TableRules {
   readonly autoIncrementPosition: number;
   /** The columns with ON UPDATE CURRENT_TIMESTAMP. */
   readonly stamps: readonly (readonly [position: number, now: Assigner])[];
-  /** Empty unless the table is partitioned. */
-  readonly partitionKey: readonly Expression[];
   readonly #table: Table;
   readonly #notNullPositions: readonly number[];
   readonly #derived: readonly (readonly [position: number, derive: Assigner])[];
@@ -65,8 +63,7 @@ export class TableRules {
         name,
         compilePredicate([buildCall('isfalse', [bindFormula(expression, table.info)])]),
       ]);
-    this.partitionKey = partitioning ? partitionKeyOf(table.info, partitioning) : [];
-    this.#locate = partitioning && partitionLocator(table, partitioning, this.partitionKey);
+    this.#locate = partitioning && partitionLocator(table, partitioning);
   }
 
   /** A NULL in a NOT NULL column is an error if `refuse` is set, and otherwise becomes the type's zero. */
@@ -127,11 +124,8 @@ function deriver(table: Table, column: ColumnInfo): Assigner {
   };
 }
 
-function partitionLocator(
-  table: Table,
-  partitioning: PartitioningInfo,
-  key: readonly Expression[],
-): (row: Row, context: EvalContext) => Table {
+function partitionLocator(table: Table, partitioning: PartitioningInfo): (row: Row, context: EvalContext) => Table {
+  const key = partitionKeyOf(table.info, partitioning);
   const valuesOf = compileProjection(key);
   const positionOf = createPartitioner(
     partitioning,

@@ -153,6 +153,10 @@ SELECT * FROM doc;
 > {"name": "Grace"} | Grace | 5 | 10
 > {} | NULL | NULL | NULL
 > {"name": "Bob"} | Bob | 3 | 6
+EXPLAIN SELECT size FROM doc WHERE LOWER(name) = 'bob';
+> Point_Get_1 | 1.00 | root | table:doc, index:functional_index(_V$_4_0) | key:[eq(test.doc._V$_4_0, "bob")]
+SELECT size FROM doc WHERE LOWER(name) = 'bob';
+> 3
 ALTER TABLE doc DROP COLUMN size;
 > error 3108: Column 'size' has a generated column dependency.
 ALTER TABLE doc ADD at DATETIME AS (NOW());

@@ -153,7 +153,7 @@ DELETE FROM t;
 > error 1792: Cannot execute statement in a READ ONLY transaction.
 COMMIT;
 
-# A snapshot is read by the definitions of its time. Writes under a definition that has changed cannot commit.
+# A snapshot is read by the definitions of its time.
 BEGIN;
 SELECT COUNT(*) FROM t;
 > 2
@@ -162,12 +162,7 @@ SELECT * FROM t ORDER BY 1;
 > 1 | 16 | 101
 > 2 | 1 | 2
 COMMIT;
-BEGIN;
-INSERT INTO t (id) VALUES (7);
-> affected 1
-@other ALTER TABLE t DROP w;
-COMMIT;
-> error 8028: Information schema is changed: the definition of 't' changed during the transaction. [try again later]
+ALTER TABLE t DROP w;
 ADMIN CHECK TABLE t;
 
 # The past.
