@@ -34,7 +34,8 @@ export function coercibility(expression: Expression): number {
   if (expression.type.kind === 'null') return IGNORABLE;
   const collation = textCollation(expression.type);
   if (collation === undefined) return NUMERIC;
-  if (expression.kind !== 'call') return expression.kind === 'column' ? IMPLICIT : COERCIBLE;
+  if (expression.kind === 'column' || (expression.kind === 'slot' && expression.ofColumn)) return IMPLICIT;
+  if (expression.kind !== 'call') return COERCIBLE;
   // A function's result is as coercible as the arguments that it took its collation from.
   const sources = expression.args.filter((arg) => textCollation(arg.type) === collation);
   return (

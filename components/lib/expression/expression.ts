@@ -33,6 +33,8 @@ export interface ColumnReference extends Typed {
 export interface Slot extends Typed {
   readonly kind: 'slot';
   readonly index: number;
+  /** It stands for a column, so its collation prevails over a literal's as that column's would. */
+  readonly ofColumn?: true;
 }
 
 export interface Call extends Typed {

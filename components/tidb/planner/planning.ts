@@ -83,7 +83,7 @@ export class Planning {
   }
 
   newSlot({ type }: Typed): Slot {
-    return { kind: 'slot', index: this.#slotCount++, type, nullable: true };
+    return { kind: 'slot', index: this.#slotCount++, type, nullable: true, ofColumn: true };
   }
 
   /** A slot that holds a value of an outer query's current row. */

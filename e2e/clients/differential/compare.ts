@@ -53,6 +53,7 @@ export async function compareServers(
   theirPort: number,
   seed: number,
   statements: number,
+  onDifference?: (difference: Difference) => void,
 ): Promise<Report> {
   const connections = await Promise.all(
     [ourPort, theirPort].map((port) => mysql.createConnection({ host: '127.0.0.1', port, user: 'root' })),
@@ -71,9 +72,13 @@ export async function compareServers(
       }
       const sql = randomStatement(random);
       const [ours, theirs] = await Promise.all(connections.map((connection) => answer(connection, sql)));
-      if (ours.join() !== theirs.join())
-        differences.push({ sql, ours: without(ours, theirs), theirs: without(theirs, ours) });
-      else if (ours[0]?.startsWith('error')) errors++;
+      if (ours.join() === theirs.join()) {
+        if (ours[0]?.startsWith('error')) errors++;
+        continue;
+      }
+      const difference = { sql, ours: without(ours, theirs), theirs: without(theirs, ours) };
+      differences.push(difference);
+      onDifference?.(difference);
     }
   } finally {
     for (const connection of connections) connection.destroy();

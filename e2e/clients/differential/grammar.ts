@@ -21,7 +21,9 @@ const choice = (
   CASE <small> WHEN 1 THEN <${type}> WHEN 2 THEN <${type}> END; GREATEST(<${type}>, <${type}>); LEAST(<${type}>, <${type}>)`;
 
 const EXPRESSIONS: Readonly<Record<string, Rule>> = {
-  any: rule('<int>; <decimal>; <real>; <text>; <date>; <time>; <bool>; <binary>; <json>; <collated>'),
+  any: rule('<int>; <decimal>; <real>; <text>; <date>; <time>; <bool>; <binary>; <json>; <collated>; <chosen>'),
+  /** Of integers of mixed signs, MariaDB makes a DECIMAL, so these are not used as integers again. */
+  chosen: rule(choice('int')),
   number: rule('<int>; <int>; <decimal>; <real>'),
   exact: rule('<int>; <decimal>'),
   small: rule('0; 1; 2; 3; -1; -2; 5; NULL; @id'),
@@ -42,11 +44,11 @@ const EXPRESSIONS: Readonly<Record<string, Rule>> = {
     TO_SECONDS(<date>); DATEDIFF(<date>, <date>); TIMESTAMPDIFF(<unit>, <date>, <date>); EXTRACT(<any-unit> FROM @df)
     HOUR(<time>); MINUTE(<time>); SECOND(<date>); MICROSECOND(<time>); TIME_TO_SEC(@tm); UNIX_TIMESTAMP(@dt)
     JSON_LENGTH(@j); JSON_DEPTH(@j); JSON_CONTAINS_PATH(@j, 'one', <path>); JSON_CONTAINS(@j, '1', '$'); JSON_VALID(@j)
-    INET_ATON(INET_NTOA(@ui)); PERIOD_DIFF(202401, 9912); ${choice('int')}`,
+    INET_ATON(INET_NTOA(@ui)); PERIOD_DIFF(202401, 9912)`,
   ),
   decimal: rule(
     '@de; @dw; 1.5; -0.25; 0.0; 10.00; 123456789012345678.9',
-    `(<exact> + <decimal>); (<decimal> - <exact>); (@de * <exact>); ROUND(<exact> / <exact>, 4); (<decimal> % <exact>)
+    `(<exact> + <decimal>); (<decimal> - <exact>); (@de * <exact>); ROUND(<exact> / <exact>, 4); (ABS(<decimal>) % <exact>)
     (- <decimal>); ABS(<decimal>); ROUND(<decimal>); ROUND(<decimal>, <count>); ROUND(<decimal>, -1); TRUNCATE(<decimal>, <count>)
     FLOOR(<decimal>); CEIL(<decimal>); CAST(<number> AS DECIMAL(12,2)); CAST(<text-leaf> AS DECIMAL(6,1)); (@df + 0); (@tf + 0)
     UNIX_TIMESTAMP(@ts); ${choice('decimal')}`,
@@ -72,7 +74,7 @@ const EXPRESSIONS: Readonly<Record<string, Rule>> = {
     CONV(<int>, 10, 36); CONV(<text-leaf>, 16, -10); QUOTE(<text>); TO_BASE64(<text>); MD5(<text>); SHA1(<text>); SHA2(<text>, 256)
     FORMAT(<exact>, <count>); CAST(<exact> AS CHAR); CAST(<text> AS CHAR(3)); DAYNAME(<date>); MONTHNAME(<date>)
     DATE_FORMAT(<date>, <format>); TIME_FORMAT(<time>, '%H:%i:%s.%f %h %p'); REGEXP_REPLACE(<text>, '[a-e]+', '-')
-    JSON_UNQUOTE(JSON_EXTRACT(@j, <path>)); JSON_TYPE(@j); JSON_QUOTE(<word>); INET_NTOA(@ui); ${choice('text')}`,
+    JSON_UNQUOTE(JSON_EXTRACT(@j, <path>)); JSON_QUOTE(<word>); INET_NTOA(@ui); ${choice('text')}`,
   ),
   collated: rule(
     '@sg; @su; @sl',
@@ -107,7 +109,7 @@ const EXPRESSIONS: Readonly<Record<string, Rule>> = {
   ),
   path: rule(`'$'; '$.a'; '$.b[2].c'; '$[1]'; '$.c.a'; '$.b'; '$[3][0]'; '$.z'`),
   json: rule(
-    `JSON_EXTRACT(@j, <path>); JSON_KEYS(@j); JSON_EXTRACT(@j, '$.a', '$[1]'); JSON_ARRAY(@i, <word>, NULL)
+    `JSON_EXTRACT(@j, <path>); JSON_KEYS(@j); JSON_TYPE(@j); JSON_EXTRACT(@j, '$.a', '$[1]'); JSON_ARRAY(@i, <word>, NULL)
     JSON_OBJECT('a', @ti, 'b', @s); JSON_SET(@j, '$.z', @i); JSON_REPLACE(@j, '$.a', <word>); JSON_REMOVE(@j, '$.a')
     JSON_MERGE_PATCH(@j, '{"z": 1}'); JSON_MERGE_PRESERVE(@j, '[0]'); JSON_SEARCH(@j, 'one', 'x')`,
   ),

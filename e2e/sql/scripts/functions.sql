@@ -66,6 +66,11 @@ SELECT 'a ' = 'a', 'a ' = 'a' COLLATE utf8mb4_0900_ai_ci, 'ß' = 'ss' COLLATE ut
 > 1 | 0 | 1 | 1
 SELECT 'a' COLLATE utf8mb4_bin = 'a' COLLATE utf8mb4_general_ci;
 > error 1267: Illegal mix of collations (utf8mb4_bin,EXPLICIT) and (utf8mb4_general_ci,EXPLICIT) for operation '='
+CREATE TABLE ci (s CHAR(1) COLLATE utf8mb4_general_ci);
+INSERT INTO ci VALUES ('A');
+> affected 1
+SELECT EXISTS (SELECT 1 FROM ci AS inside WHERE ci.s = 'a'), (SELECT s FROM ci) = 'a' FROM ci;
+> 1 | 1
 SELECT REPEAT('ab', 1 << 30) IS NULL;
 > 1
 SELECT nope(1);
