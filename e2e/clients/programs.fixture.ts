@@ -48,6 +48,7 @@ export async function startMariadb() {
   await (await eventually(() => connect(port, { database: undefined }))).end();
   return {
     port,
+    pid: server.pid,
     async stop() {
       server.kill('SIGKILL');
       await once(server, 'exit');
