@@ -1,26 +1,15 @@
 /** The keys under `m`, where TiKV holds everything that is not table data. Values are JSON. */
-import { type Bytes, fromText, type KeyRange, prefixRange, toText } from '../../lib/codec/bytes.ts';
-import { encodeUint64 } from '../../lib/codec/primitives.ts';
+import { type Bytes, fromText } from '../../lib/codec/bytes.ts';
 import { isKvFailure } from '../../lib/kv-client/errors.ts';
 import type { KvStore, Reader, Transaction } from '../../lib/kv-client/kv.ts';
+import { decodeJson, family } from '../../lib/schema/catalog-keys.ts';
 
 const MAX_ATTEMPTS = 200;
 
-export interface KeyFamily {
-  readonly range: KeyRange;
-  key(id: number | bigint): Bytes;
-}
+export { decodeJson, HEADER_KEY, type KeyFamily, OBJECTS, readAllJson } from '../../lib/schema/catalog-keys.ts';
 
-function family(name: string): KeyFamily {
-  const prefix = `m/${name}/`;
-  return { range: prefixRange(prefix), key: (id) => prefix + encodeUint64(id) };
-}
-
-/** Holds a `CatalogHeader`. Every schema change writes it, which puts all of them in one order. */
-export const HEADER_KEY = 'm/header';
 export const SERVER_COUNTER_KEY = 'm/server-counter';
 
-export const OBJECTS = family('object');
 /** By schema version: the IDs of the objects that it changed. */
 export const CHANGES = family('change');
 export const AUTO_INCREMENTS = family('auto-increment');
@@ -35,19 +24,9 @@ export function encodeJson(value: unknown): Bytes {
   return fromText(JSON.stringify(value));
 }
 
-export function decodeJson<Value>(bytes: Bytes): Value {
-  return JSON.parse(toText(bytes));
-}
-
 export async function readJson<Value>(reader: Reader, key: Bytes): Promise<Value | undefined> {
   const bytes = await reader.get(key);
   return bytes === undefined ? undefined : decodeJson<Value>(bytes);
-}
-
-export async function readAllJson<Value>(reader: Reader, range: KeyRange): Promise<Value[]> {
-  const values: Value[] = [];
-  for await (const page of reader.scan(range)) for (const [, bytes] of page) values.push(decodeJson(bytes));
-  return values;
 }
 
 /** Runs `work` in an optimistic transaction, again and again until it commits without a conflict. */

@@ -1,11 +1,12 @@
 import { isImmutable } from '../../lib/expression/traits.ts';
 import type { ColumnInfo, Formula, TableInfo } from '../../lib/schema/table-info.ts';
-import { findByName } from '../../lib/schema/table-info.ts';
+import { findByName, sameName } from '../../lib/schema/table-info.ts';
 import type { SqlError } from '../../lib/types/sql-error.ts';
 import { formatSqlMode } from '../../lib/types/sql-mode.ts';
 import type { CatalogEditor } from '../catalog/catalog-store.ts';
 import type { StoredExpression, TableOptions } from '../parser/ast/ddl.ts';
 import { someNode } from '../parser/nodes.ts';
+import { describeName } from '../planner/binder/scope.ts';
 import { unknownColumn } from '../planner/errors.ts';
 import type { Execution } from '../session/execution.ts';
 import { bindFormula } from '../write/formula.ts';
@@ -56,6 +57,8 @@ export function defineFormula(draft: TableDraft, { node, text }: StoredExpressio
     if ('query' in inner || ['user-variable', 'system-variable', 'assign', 'parameter'].includes(inner.kind))
       throw impure();
     if (inner.kind !== 'column') return false;
+    if (inner.table !== undefined && !sameName(inner.table, draft.table.name))
+      throw unknownColumn(describeName(inner), draft.table.name);
     const { id, name } = columnNamed(draft, inner.name);
     columns.set(id, { id, name });
     return false;

@@ -98,8 +98,9 @@ export function planStatement<Bound>(
   const planning = new Planning(environment);
   const binder = new StatementBinder(planning);
   const bound = bind(binder);
+  const planned = optimize(planning, binder.rows);
   const { hints, cacheable } = planning;
-  return { ...optimize(planning, binder.rows), hints, memoryQuotaBytes: memoryQuotaOf(hints), cacheable, ...bound };
+  return { ...planned, hints, memoryQuotaBytes: memoryQuotaOf(hints), cacheable, ...bound };
 }
 
 export function planQuery(query: Query, environment: PlanEnvironment): QueryPlan {

@@ -9,6 +9,7 @@ import type { SqlMode } from '../../lib/types/sql-mode.ts';
 import { DEFAULT_SQL_MODE, parseSqlMode } from '../../lib/types/sql-mode.ts';
 import type { Node } from '../parser/ast/query.ts';
 import { dialectOf } from '../parser/lexer.ts';
+import { someNode } from '../parser/nodes.ts';
 import { parseStoredExpression } from '../parser/parser.ts';
 import { planStatement } from '../planner/plan-statement.ts';
 import type { PlanEnvironment } from '../planner/planning.ts';
@@ -38,7 +39,16 @@ export function bindClosed(node: Node, sqlMode: SqlMode = DEFAULT_SQL_MODE): Exp
   return planStatement(closedEnvironment(sqlMode), (binder) => ({ expression: binder.expression(node) })).expression;
 }
 
-export function parseFormula({ text, sqlMode }: Formula): Node {
+/** A column that was written as `t.a` is still itself once `t` has been renamed. Changes the tree in place. */
+function unqualified(node: Node): Node {
+  someNode(node, (inner) => {
+    if (inner.kind === 'column') Object.assign(inner, { database: undefined, table: undefined });
+    return false;
+  });
+  return node;
+}
+
+function parseFormula({ text, sqlMode }: Formula): Node {
   return parseStoredExpression(text, dialectOf(parseSqlMode(sqlMode)));
 }
 
@@ -51,7 +61,7 @@ export function bindFormula(formula: Formula, table: Pick<TableInfo, 'name' | 'c
   }));
   const row = { tables: [{ alias: table.name, columns, position: 0 }] };
   return planStatement(closedEnvironment(parseSqlMode(formula.sqlMode)), (binder) => ({
-    expression: binder.expression(parseFormula(formula), row),
+    expression: binder.expression(unqualified(parseFormula(formula)), row),
   })).expression;
 }
 

@@ -2,12 +2,13 @@
 
 import type { EvalContext } from '../../lib/expression/context.ts';
 import type { Expression } from '../../lib/expression/expression.ts';
+import { foldConstants } from '../../lib/expression/fold.ts';
 import { findByName, sameName } from '../../lib/schema/table-info.ts';
 import type { Datum, Row } from '../../lib/types/datum.ts';
 import { notSupported } from '../../lib/types/sql-error.ts';
 import type { Privilege } from '../catalog/grant.ts';
 import type { Table } from '../catalog/table.ts';
-import { collectRows, fillSlots } from '../executor/run.ts';
+import { collectRows, fillSlots, runPlan } from '../executor/run.ts';
 import type { ColumnName, Node, Query, SelectItem, TableName } from '../parser/ast/query.ts';
 import type { Assignment, Insert } from '../parser/ast/statement.ts';
 import { childNodes } from '../parser/nodes.ts';
@@ -87,13 +88,16 @@ function bindInsert(binder: StatementBinder, table: Table, statement: Insert): P
           inserter.add(batch.map((make, at) => make(NO_SOURCE, context, inserter.records + at + 1))),
         );
       } else if (selected) {
-        const rows = await collectRows(this, access);
-        await inBatches(access, rows, (batch) =>
+        const add = (sources: readonly Row[]): Promise<void> =>
           inserter.add(
-            batch.map((row, at) => selected.makeRow(row, context, inserter.records + at + 1)),
-            { sources: batch },
-          ),
-        );
+            sources.map((row, at) => selected.makeRow(row, context, inserter.records + at + 1)),
+            { sources },
+          );
+        // The source must not meet the statement's own writes, which a foreign key can carry to other tables.
+        const mayMeetWrites = this.tables.has(table) || access.schema.referencesTo(table).length > 0;
+        for await (const rows of mayMeetWrites ? [await collectRows(this, access)] : runPlan(this, access)) {
+          await inBatches(access, rows, add);
+        }
       }
       if (isSingleRow) return inserter.finish();
       return inserter.finish(
@@ -116,6 +120,9 @@ function bindValues(
   const scope = { tables: [rowTableOf(table)] };
   const bind = (node: Node): Expression | undefined => {
     if (node.kind === 'literal' || node.kind === 'parameter') return binder.expression(node);
+    // A dump has thousands of negative numbers in one statement, and compiling each would take far longer.
+    if (node.kind === 'call' && node.name === 'negate')
+      return foldConstants(binder.expression(node, scope), binder.context.planning.environment.buildOptions);
     return isDefaultKeyword(node) ? undefined : binder.expression(node, readsColumns(node) ? scope : undefined);
   };
   return rows.map((nodes, index) => {

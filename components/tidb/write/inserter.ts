@@ -13,6 +13,7 @@ import { AutoIncrementer } from './auto-increment.ts';
 import { isIgnorable, outsideNamedPartitions } from './errors.ts';
 import type { RowImage } from './row-image.ts';
 import { sameRow } from './row-image.ts';
+import type { Conflict } from './table-writer.ts';
 import { TableWriter } from './table-writer.ts';
 import type { WriteResult } from './write.ts';
 import { WriteScope } from './write-scope.ts';
@@ -119,7 +120,7 @@ export class Inserter {
       const before = await writer.load(conflict.recordKey);
       if (onDuplicate !== 'replace') return this.#update(before, draft, onDuplicate);
       await writer.write({ before });
-      if (sameRow(before.row, draft.after.row)) continue;
+      if (sameRow(before.row, draft.after.row) && isReplacedInPlace(writer, conflict)) continue;
       this.duplicates++;
       this.#affectedRows++;
     }
@@ -152,4 +153,12 @@ export class Inserter {
   #noteId(row: Row): void {
     if (this.#autoIncrementer) this.#lastId = row[this.#writer.rules.autoIncrementPosition] as Integer;
   }
+}
+
+/** MySQL's REPLACE then updates the row rather than delete it, and does not count an update that changes nothing. */
+function isReplacedInPlace({ table, scope }: TableWriter, { index }: Conflict): boolean {
+  return (
+    index === table.publicIndexes.findLast(({ unique }) => unique) &&
+    scope.target.schema.referencesTo(table).length === 0
+  );
 }

@@ -11,7 +11,7 @@ const accountColumns = () => ({
   name: varchar({ length: 50 }).notNull().unique(),
   opened: timestamp().defaultNow().onUpdateNow(),
 });
-const account = mysqlTable('account', { ...accountColumns(), settings: json() });
+const account = mysqlTable('account', { ...accountColumns(), settings: json('settings') });
 const entry = mysqlTable(
   'entry',
   {

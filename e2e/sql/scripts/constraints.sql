@@ -136,6 +136,11 @@ SHOW CREATE TABLE span;
 >   CONSTRAINT `ordered` CHECK (lo < hi) /*!80016 NOT ENFORCED */
 > ) ENGINE=InnoDB DEFAULT CHARSET=utf8mb4 COLLATE=utf8mb4_bin
 
+CREATE TABLE named (v INT, CHECK (named.v > 0));
+RENAME TABLE named TO renamed;
+INSERT INTO renamed VALUES (1), (-1);
+> error 3819: Check constraint 'renamed_chk_1' is violated.
+
 # Generated columns and expression indexes.
 CREATE TABLE doc (body JSON, name VARCHAR(9) AS (body->>'$.name'), size INT AS (LENGTH(name)) STORED, KEY (name), UNIQUE ((LOWER(name))));
 INSERT INTO doc (body) VALUES ('{"name": "Ada"}'), ('{}');

@@ -11,6 +11,8 @@ SELECT JSON_ARRAY_APPEND('[1, [2]]', '$[1]', 3), JSON_ARRAY_INSERT('[1]', '$[0]'
 > [1, [2, 3]] | [0, 1] | {"a": 1, "b": true}
 SELECT JSON_ARRAYAGG(n), JSON_OBJECTAGG(CONCAT('k', n), n) FROM (SELECT 1 AS n UNION ALL SELECT 2) AS t;
 > [1, 2] | {"k1": 1, "k2": 2}
+SELECT JSON_ARRAYAGG(n) FROM (SELECT n, ROW_NUMBER() OVER (ORDER BY n DESC) AS unread FROM (SELECT 1 AS n UNION ALL SELECT 2) AS t) AS ordered;
+> [2, 1]
 SELECT JSON_PRETTY('{"a": [1]}');
 > {
 >   "a": [

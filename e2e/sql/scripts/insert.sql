@@ -54,7 +54,7 @@ SELECT * FROM item WHERE id >= 40;
 REPLACE INTO item VALUES (1, 'b', 7, NULL);
 > affected 3, id 1
 REPLACE INTO item VALUES (1, 'b', 7, NULL);
-> affected 1, id 1
+> affected 2, id 1
 REPLACE INTO item VALUES (50, 'new', 7, NULL);
 > affected 1, id 50
 SELECT * FROM item WHERE id IN (1, 2, 50);
@@ -81,6 +81,8 @@ INSERT INTO n (v) SELECT v + 2 FROM n;
 > affected 2
 INSERT INTO n (v) SELECT v * 2 FROM n ON DUPLICATE KEY UPDATE hits = VALUES(v);
 > affected 6
+REPLACE INTO n VALUES (1, 0);
+> affected 1
 CREATE TABLE delta (v INT, amount INT);
 INSERT INTO delta VALUES (1, 100), (9, 900);
 > affected 2

@@ -38,6 +38,7 @@ EXECUTE pick USING @id;
 > 1
 SET @id = 29;
 EXECUTE pick USING @id;
+> 2
 
 ALTER TABLE r ADD w INT DEFAULT 1, ADD UNIQUE (v, id);
 ALTER TABLE r ADD UNIQUE (v);

@@ -46,7 +46,10 @@ class Pruning {
         return this.#pruneInput({ ...plan, aggregates: plan.aggregates.filter(isWanted) }, NOTHING);
       case 'window': {
         const functions = plan.functions.filter(isWanted);
-        return functions.length > 0 ? this.#pruneInput({ ...plan, functions }, wanted) : this.prune(plan.input, wanted);
+        if (functions.length > 0) return this.#pruneInput({ ...plan, functions }, wanted);
+        // MySQL's rows leave a window in its order, and Drizzle orders JSON_ARRAYAGG by one that it never reads.
+        const isOrdering = plan.partitionBy.length === 0 && plan.orderBy.length > 0;
+        return this.prune(isOrdering ? { kind: 'sort', input: plan.input, keys: plan.orderBy } : plan.input, wanted);
       }
       case 'join':
         return this.#pruneJoin(plan, wanted);
