@@ -13,8 +13,10 @@ import type { ColumnStatistics } from '../statistics/column-statistics.ts';
 import { uniqueKeysOf } from './dependencies.ts';
 import { columnsIn, conjuncts, disjuncts, isCall, replaceColumns } from './expressions.ts';
 import type { Aggregation, Column, Computed, Join, Plan, RowCount, Scan } from './logical.ts';
+import { outputIds } from './plan-tree.ts';
 import type { Planning } from './planning.ts';
 import { type Constraint, constrain, rangeOf } from './ranges.ts';
+import { impliedForSide } from './rules/derive-conditions.ts';
 
 /** The shares of rows that are assumed to pass when statistics cannot tell. */
 const GUESS = { equal: 0.002, between: 0.025, range: 1 / 3, like: 0.1, other: 0.5 } as const;
@@ -164,7 +166,7 @@ export class Estimator {
   #estimateJoin(join: Join): number {
     const [left, right] = [this.rows(join.left), this.rows(join.right)];
     const hasKeys = join.bindings.length === 0 && join.conditions.length > 0;
-    const pairs = left * right * this.selectivity(join.conditions);
+    const pairs = left * right * Math.min(this.selectivity(join.conditions) / this.#alreadyApplied(join), 1);
     switch (join.type) {
       case 'inner':
         return pairs;
@@ -177,6 +179,13 @@ export class Estimator {
       default:
         return left;
     }
+  }
+
+  /** The selectivity of what an OR across the join implies for each side, which the sides' rows have met already. */
+  #alreadyApplied({ conditions, left, right }: Join): number {
+    if (!(conditions.some((condition) => isCall(condition, 'or')) && this.#planning.isEnabled('derive_conditions')))
+      return 1;
+    return this.selectivity([left, right].flatMap((side) => impliedForSide(conditions, outputIds(side)))) || 1;
   }
 
   #columnSelectivity(column: Column, conditions: readonly Expression[]): number {

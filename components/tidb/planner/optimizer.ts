@@ -20,6 +20,7 @@ import { pushLimits } from './rules/push-limits.ts';
 import { pushPredicates } from './rules/push-predicates.ts';
 import { foldAllConstants, normalizeConditions } from './rules/simplify.ts';
 import { eliminateAggregates, readExtremesFromIndexes } from './rules/simplify-aggregates.ts';
+import { splitDistinctAggregates } from './rules/split-distinct.ts';
 import { useExpressionIndexes } from './rules/use-expression-indexes.ts';
 
 type Rule = (plan: Plan, planning: Planning, result: readonly Column[]) => Plan;
@@ -31,6 +32,7 @@ const RULES: readonly (readonly [name: string, rule: Rule])[] = [
   ['push_predicates', pushPredicates],
   ['expression_indexes', useExpressionIndexes],
   ['prune_columns', pruneColumns],
+  ['split_distinct', splitDistinctAggregates],
   ['eliminate_aggregates', eliminateAggregates],
   ['merge_projections', mergeProjections],
   ['min_max_by_index', readExtremesFromIndexes],

@@ -9,6 +9,7 @@ const BUCKET_COUNT = 128;
 /** A value is common when the sample has it this many times more often than the average value. */
 const COMMON_FACTOR = 2;
 const NULL_KEY = '\x00';
+const TEXT_FLAG = '\x01';
 /** As many as fit a double exactly. */
 const INTERPOLATED_BYTES = 6;
 
@@ -33,9 +34,10 @@ export function summarize(sample: readonly Bytes[], tableRows: number): ColumnSu
   const frequent = [...counts].filter(([, count]) => count > threshold).sort((left, right) => right[1] - left[1]);
   const common = new Map([[NULL_KEY, nulls], ...frequent.slice(0, MAX_COMMON_VALUES)]);
   const others = sample.filter((key) => !common.has(key));
+  const otherCounts = [...counts].flatMap(([key, count]) => (common.has(key) ? [] : [count]));
   const buckets = Math.min(BUCKET_COUNT, others.length);
   return {
-    distinct: estimateDistinct(counts, present, sample.length / tableRows),
+    distinct: common.size - 1 + estimateDistinct(otherCounts, others.length, sample.length / tableRows),
     common: [...common].map(([key, count]) => [key, count / sample.length]),
     bounds:
       buckets === 0
@@ -45,10 +47,10 @@ export function summarize(sample: readonly Bytes[], tableRows: number): ColumnSu
 }
 
 /** Haas and Stokes's first-order jackknife: the more values the sample has only once, the more it has missed. */
-function estimateDistinct(counts: ReadonlyMap<Bytes, number>, sampled: number, rate: number): number {
+function estimateDistinct(counts: readonly number[], sampled: number, rate: number): number {
   if (sampled === 0) return 0;
-  const singles = [...counts.values()].filter((count) => count === 1).length;
-  return Math.round(counts.size / (1 - ((1 - Math.min(rate, 1)) * singles) / sampled));
+  const singles = counts.filter((count) => count === 1).length;
+  return Math.round(counts.length / (1 - ((1 - Math.min(rate, 1)) * singles) / sampled));
 }
 
 export class ColumnStatistics {
@@ -74,11 +76,15 @@ export class ColumnStatistics {
     if (exact !== undefined) return exact;
     let share = 0;
     for (const [key, common] of this.#common) if (containsKey(range, key)) share += common;
-    const spanned = (end === '' ? 1 : this.#rank(end)) - this.#rank(start);
+    if (end === prefixEnd(start)) return share + this.#valueShare;
+    let spanned = (end === '' ? 1 : this.#rank(end)) - this.#rank(start);
+    // Text fills its key space too unevenly to interpolate: a narrow range of it counts by the bounds that it holds.
+    if (start.startsWith(TEXT_FLAG) && start !== prefixEnd(NULL_KEY)) {
+      const held = this.#bounds.filter((bound) => containsKey(range, bound)).length;
+      spanned = Math.max(spanned, Math.max(held, 0.1) / Math.max(this.#bounds.length, 1));
+    }
     // A range beyond the bounds may hold the rows that have been added since.
-    return (
-      share + (end === prefixEnd(start) ? this.#valueShare : Math.max(spanned * this.#otherShare, this.#valueShare))
-    );
+    return share + Math.max(spanned * this.#otherShare, this.#valueShare);
   }
 
   /** The share of the rows whose key passes a test, judging the histogram's values by its bounds. */

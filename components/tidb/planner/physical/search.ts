@@ -181,32 +181,37 @@ export class PlanSearch implements Search {
   }
 
   #aggregate(plan: Aggregation, demand: Demand): Physical | undefined {
-    const node = (method: 'hash' | 'stream', input: Physical, ownCost: number): Physical => ({
-      ...plan,
-      method,
-      input,
-      mergesPartials: input.kind === 'read' && input.pushed?.kind === 'aggregate',
-      columns: outputOf(plan),
-      estimatedRows: this.estimator.rows(plan),
-      cost: input.cost + ownCost,
-    });
     const { groups, aggregates, method } = plan;
-    const rows = this.estimator.rows(plan.input);
-    const hashInput = method === 'stream' && groups.length > 0 ? undefined : this.best(plan.input, EVERYTHING);
+    const [rows, estimatedRows] = [this.estimator.rows(plan.input), this.estimator.rows(plan)];
     const canPush =
       groups.every((group) => canPushDown(group.expression)) &&
       aggregates.every((item) => canPushDownAggregate(item.aggregate));
-    const partial =
-      hashInput && canPush
-        ? this.#pushed(hashInput, { kind: 'aggregate', groups, aggregates }, this.estimator.rows(plan))
+    const node = (chosen: 'hash' | 'stream', source: Physical | undefined, ownCost: number): Physical | undefined => {
+      if (!source) return undefined;
+      // A LIMIT above wants the first groups, and a store would compute a whole page of them.
+      const isWorthPushing = canPush && (chosen === 'hash' || groups.length === 0 || demand.share === 1);
+      const partial = isWorthPushing
+        ? this.#pushed(source, { kind: 'aggregate', groups, aggregates }, estimatedRows)
         : undefined;
-    if (groups.length === 0) return hashInput && node('stream', partial ?? hashInput, rows * COST.row);
-    const hashed =
-      hashInput && demand.order.length === 0
-        ? node('hash', partial ?? hashInput, rows * COST.hashProbe + this.estimator.rows(plan) * COST.hashBuild)
-        : undefined;
+      const input = partial ?? source;
+      const mergesPartials = partial !== undefined;
+      return {
+        ...plan,
+        method: chosen,
+        input,
+        mergesPartials,
+        columns: outputOf(plan),
+        estimatedRows,
+        cost: input.cost + ownCost,
+      };
+    };
+    if (groups.length === 0) return node('stream', this.best(plan.input, EVERYTHING), rows * COST.row);
+    const hashInput = method === 'stream' || demand.order.length > 0 ? undefined : this.best(plan.input, EVERYTHING);
     const streamInput = method === 'hash' ? undefined : this.#groupedInput(plan, demand);
-    return cheapest([hashed, streamInput && node('stream', streamInput, rows * demand.share * COST.hashProbe)]);
+    return cheapest([
+      node('hash', hashInput, rows * COST.hashProbe + estimatedRows * COST.hashBuild),
+      node('stream', streamInput, rows * demand.share * COST.hashProbe),
+    ]);
   }
 
   /** The input with each group's rows together, and the groups in the demanded order. */
@@ -233,7 +238,8 @@ export class PlanSearch implements Search {
     // A limit stops the scan of the index, so every entry must lead to a row that is wanted.
     const limitsEntries = path.kind === 'lookup' && filters.length === 0;
     if (path.kind === 'point' || (path.kind !== 'scan' && step.kind === 'limit' && !limitsEntries)) return undefined;
-    if (input.order && step.kind !== 'limit') return undefined;
+    // A scan's pages and the groups in them keep the order of the keys. Fetched rows are put in order only afterwards.
+    if (input.order && path.kind !== 'scan' && step.kind !== 'limit') return undefined;
     // A limit's saving is in the read's cost already, through the share that was demanded.
     const saved = step.kind === 'limit' ? 0 : sendCost(Math.max(estimatedRows - rows, 0), columns.length);
     return { ...input, pushed: step, estimatedRows: Math.min(estimatedRows, rows), cost: input.cost - saved };

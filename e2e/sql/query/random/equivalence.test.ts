@@ -13,12 +13,10 @@ const SEED = Number(process.env.QUERY_SEED ?? 1);
 const COUNT = Number(process.env.QUERY_COUNT ?? 120);
 const TIMEOUT = { timeout: 120_000 + 2000 * COUNT };
 
-let cluster;
-let client;
+const cluster = await startSqlCluster();
+const client = await cluster.connect();
 
 beforeAll(async () => {
-  cluster = await startSqlCluster();
-  client = await cluster.connect();
   for (const statement of createTables(new Dice(SEED))) await client.query(statement);
   await client.query('SPLIT TABLE by_int BY (5), (20)');
   await client.query('SPLIT TABLE by_int INDEX k1 BY (2), (5, 3)');

@@ -19,10 +19,25 @@ export const COLUMNS: Readonly<Record<string, Kind>> = {
 const COLUMN_DEFINITIONS = `id INT NOT NULL, a INT, b BIGINT, n SMALLINT NOT NULL, d DECIMAL(6,2), f DOUBLE,
   s VARCHAR(8) COLLATE utf8mb4_bin, w VARCHAR(8) COLLATE utf8mb4_general_ci, t DATE`;
 
-export const TABLES: Readonly<Record<string, { rows: number; keys: Readonly<Record<string, string>> }>> = {
+const PARTITIONS = `PARTITION BY RANGE (n)
+  (PARTITION low VALUES LESS THAN (2), PARTITION middle VALUES LESS THAN (6), PARTITION high VALUES LESS THAN MAXVALUE)`;
+
+interface TableShape {
+  readonly rows: number;
+  /** The parts of each key, by its name. */
+  readonly keys: Readonly<Record<string, string>>;
+  readonly options?: string;
+}
+
+export const TABLES: Readonly<Record<string, TableShape>> = {
   by_int: { rows: 40, keys: { PRIMARY: '(id)', k1: '(a, b)', k2: '(s)', k3: '(d)', k4: '(w, t)' } },
   by_pair: { rows: 30, keys: { PRIMARY: '(n, id)', k1: '(b DESC, a)', k2: '(s(1), n)', k3: '(t)', unique4: '(id)' } },
   by_rowid: { rows: 25, keys: { k1: '(a)', k2: '(w)', unique3: '(b, id)', k4: '(f)', k5: '(n, d DESC)' } },
+  parted: {
+    rows: 30,
+    keys: { PRIMARY: '(id, n)', k1: '(a)', k2: '(n, b)', k3: '(t, s)', k4: '(d)' },
+    options: PARTITIONS,
+  },
   unindexed: { rows: 8, keys: {} },
 };
 
@@ -57,11 +72,14 @@ export function insertRows(dice: Dice, table: string, firstId: number, count: nu
 }
 
 export function createTables(dice: Dice): string[] {
-  return Object.entries(TABLES).flatMap(([table, { rows, keys }]) => {
+  return Object.entries(TABLES).flatMap(([table, { rows, keys, options = '' }]) => {
     const definitions = Object.entries(keys).map(([name, parts]) =>
       name === 'PRIMARY' ? `PRIMARY KEY ${parts}` : `${name.startsWith('unique') ? 'UNIQUE ' : ''}KEY ${name} ${parts}`,
     );
-    return [`CREATE TABLE ${table} (${[COLUMN_DEFINITIONS, ...definitions]})`, insertRows(dice, table, -2, rows)];
+    return [
+      `CREATE TABLE ${table} (${[COLUMN_DEFINITIONS, ...definitions]}) ${options}`,
+      insertRows(dice, table, -2, rows),
+    ];
   });
 }
 

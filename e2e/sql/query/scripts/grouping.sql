@@ -42,7 +42,7 @@ SELECT year, city FROM sales GROUP BY year;
 SELECT city, COUNT(*) FROM sales;
 > error 1140: In aggregated query without GROUP BY, expression #1 of SELECT list contains nonaggregated column 'test.sales.city'; this is incompatible with sql_mode=only_full_group_by
 SELECT year, ANY_VALUE(amount) FROM sales WHERE year = 2021 GROUP BY year;
-> error 1055: Expression #2 of SELECT list is not in GROUP BY clause and contains nonaggregated column 'test.sales.amount' which is not functionally dependent on columns in GROUP BY clause; this is incompatible with sql_mode=only_full_group_by
+> 2021 | 4.00
 SELECT DISTINCT year FROM sales ORDER BY amount;
 > error 3065: Expression #1 of ORDER BY clause is not in SELECT list, references column 'test.sales.amount' which is not in SELECT list; this is incompatible with DISTINCT
 SELECT id FROM sales WHERE SUM(amount) > 1;

@@ -33,10 +33,10 @@ EXPLAIN FORMAT = 'brief' SELECT id FROM item WHERE (shop = 1 AND price = 1) OR (
 > └─Selection | 3.25 | cop[tikv] |  | or(and(eq(test.item.shop, 1), eq(test.item.price, 1)), and(eq(test.item.shop, 2), gt(test.item.price, 90)))
 >   └─IndexRangeScan | 3.25 | cop[tikv] | table:item, index:shop_price(shop, price) | range:[or(and(eq(test.item.shop, 1), eq(test.item.price, 1)), and(eq(test.item.shop, 2), gt(test.item.price, 90)))], keep order:false
 EXPLAIN FORMAT = 'brief' SELECT code FROM item WHERE name LIKE 'n249%';
-> IndexLookUp | 1.91 | root |  |
-> ├─Selection(Build) | 1.91 | cop[tikv] |  | like(test.item.name, "n249%")
-> │ └─IndexRangeScan | 1.91 | cop[tikv] | table:item, index:name(name) | range:[like(test.item.name, "n249%")], keep order:false
-> └─TableRowIDScan(Probe) | 1.91 | cop[tikv] | table:item |
+> IndexLookUp | 19.38 | root |  |
+> ├─Selection(Build) | 19.38 | cop[tikv] |  | like(test.item.name, "n249%")
+> │ └─IndexRangeScan | 19.38 | cop[tikv] | table:item, index:name(name) | range:[like(test.item.name, "n249%")], keep order:false
+> └─TableRowIDScan(Probe) | 19.38 | cop[tikv] | table:item |
 EXPLAIN FORMAT = 'brief' SELECT code FROM item WHERE name = 'n1' OR shop = 3;
 > IndexMerge | 50.98 | root |  | type: union
 > ├─IndexRangeScan(Build) | 1.00 | cop[tikv] | table:item, index:name(name) | range:[eq(test.item.name, "n1")], keep order:false
@@ -79,7 +79,7 @@ EXPLAIN FORMAT = 'brief' SELECT sold, AVG(price) FROM item WHERE code % 2 = 0 GR
 > HashAgg | 2.00 | root |  | group by:test.item.sold, funcs:avg(test.item.price)->Column#8
 > └─TableReader | 2.00 | root |  |
 >   └─HashAgg | 2.00 | cop[tikv] |  | group by:test.item.sold, funcs:avg(test.item.price)->Column#8
->     └─Selection | 5.00 | cop[tikv] |  | eq(mod(test.item.code, 2), 0)
+>     └─Selection | 1240.31 | cop[tikv] |  | eq(mod(test.item.code, 2), 0)
 >       └─TableFullScan | 2500.00 | cop[tikv] | table:item | keep order:false
 
 # A function of the session cannot run on a store.

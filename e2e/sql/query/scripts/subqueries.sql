@@ -65,9 +65,10 @@ SELECT id FROM t WHERE x IN (SELECT id, y FROM u);
 
 # A subquery that no row reaches raises no error.
 SELECT (SELECT y FROM u) FROM t WHERE id > 9;
-> error 1242: Subquery returns more than 1 row
 SELECT IF(id = 1, 'many', (SELECT y FROM u WHERE t_id = t.id)) FROM t ORDER BY id;
-> error 1242: Subquery returns more than 1 row
+> many
+> NULL
+> NULL
 
 # In writes.
 UPDATE t SET x = (SELECT COUNT(*) FROM u WHERE t_id = t.id) WHERE id NOT IN (SELECT t_id FROM u WHERE y IS NULL);

@@ -5,22 +5,17 @@ import { generateTpch, loadTpch, openDuckDb, queryTideline, roundedLike, tpchQue
 
 const SCALE = 0.1;
 
-let playground;
-let connections = [];
-let duckDb;
+const playground = await startTestPlayground({ tikv: 1, set: { 'tikv.coprocessor.region-split-size': '32MiB' } });
+const connections = await Promise.all([0, 1].map(() => playground.connect({ database: 'test' })));
+const folder = generateTpch(SCALE, join(playground.dir, 'tpch'));
+const duckDb = await openDuckDb(folder);
 
-beforeAll(async () => {
-  playground = await startTestPlayground({ tikv: 1, set: { 'tikv.coprocessor.region-split-size': '16MiB' } });
-  const folder = generateTpch(SCALE, join(playground.dir, 'tpch'));
-  connections = await Promise.all([0, 1].map(() => playground.connect({ database: 'test' })));
-  await loadTpch(connections, folder);
-  duckDb = await openDuckDb(folder);
-}, 900_000);
+beforeAll(() => loadTpch(connections, folder), 900_000);
 
 afterAll(async () => {
-  duckDb?.close();
+  duckDb.close();
   for (const connection of connections) connection.destroy();
-  await playground?.stop();
+  await playground.stop();
 });
 
 test.each(tpchQueries(SCALE).map((sql, at) => [at + 1, sql]))(
