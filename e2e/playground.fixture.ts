@@ -134,10 +134,11 @@ export class TestPlayground {
   }
 }
 
+/** It has no TiFlash unless one is asked for. */
 export async function startTestPlayground(options: PlaygroundOptions = {}): Promise<TestPlayground> {
   const dir = options.dir ?? temporaryFolder();
   for (;;) {
-    const settled = { ...options, dir, portOffset: options.portOffset ?? randomPortOffset() };
+    const settled = { tiflash: 0, ...options, dir, portOffset: options.portOffset ?? randomPortOffset() };
     try {
       return new TestPlayground(await startPlayground(settled), settled);
     } catch (error) {

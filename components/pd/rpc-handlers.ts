@@ -1,5 +1,6 @@
 import type { PdError, PdService, StoreSummary } from '../lib/protocol/pd-service.ts';
 import { type Handlers, Refusal, type RequestOf, type ResponseOf } from '../lib/rpc/rpc.ts';
+import { COLUMN_RULE_GROUP, columnRule } from './cluster/placement.ts';
 import { stateNameOf } from './cluster/store.ts';
 import { PdProblem } from './errors.ts';
 import type { Member } from './member.ts';
@@ -31,6 +32,7 @@ export function rpcHandlers(member: Member): Handlers<PdService> {
     findStaleReplicas: (reign, claims) => claims.filter((claim) => reign.isStale(claim)),
     scanRegions: ({ regions }, { range, limit }) => regions.scan(range).take(limit).toArray(),
     regionBefore: ({ regions }, end) => regions.before(end),
+    placeColumnReplicas: ({ policies }, wanted) => policies.setRuleGroup(COLUMN_RULE_GROUP, wanted.map(columnRule)),
     scatterRegions({ regions, scheduler }, regionIds) {
       for (const move of scatter(
         regionIds.flatMap((id) => regions.get(id) ?? []),

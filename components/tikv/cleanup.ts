@@ -3,15 +3,14 @@
 import type { KeyRange } from '../lib/codec/bytes.ts';
 import { entriesIn } from '../lib/codec/ordered-map.ts';
 import type { Mutation } from '../lib/engine/engine.ts';
-import type { CleanupRequest, KvService, LockInfo } from '../lib/protocol/kv-service.ts';
+import { type CleanupRequest, type KvService, type LockInfo, lockInfo } from '../lib/protocol/kv-service.ts';
 import type { RegionContext } from '../lib/protocol/region.ts';
 import { RAFT_FAMILY } from '../lib/raftstore/local-storage.ts';
 import type { Replica } from '../lib/raftstore/replica.ts';
+import { safePointMutation } from '../lib/raftstore/safe-point.ts';
 import type { Handlers } from '../lib/rpc/rpc.ts';
 import { findGarbage } from './mvcc/garbage.ts';
-import { safePointMutation } from './mvcc/row-store.ts';
 import { checkRanges, type Storage } from './storage.ts';
-import { lockInfo } from './txn/draft.ts';
 
 const MAX_LOCKS = 1024;
 const DESTROY_BYTES = 256 << 10;

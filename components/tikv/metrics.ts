@@ -1,18 +1,17 @@
-import { Gauge, Histogram } from 'prom-client';
+import type { FamilyStatistics } from '../lib/engine/engine.ts';
 import type { Host } from '../lib/host/host.ts';
-import { LATENCY_BUCKETS } from '../lib/host/metrics.ts';
+import { latencyHistogram, observeGauge } from '../lib/host/metrics.ts';
 import type { KvService } from '../lib/protocol/kv-service.ts';
+import type { StoreNode } from '../lib/raftstore/store-node.ts';
 import type { Handlers } from '../lib/rpc/rpc.ts';
 import type { Storage } from './storage.ts';
 
 /** Times every call, by its name. */
 export function measureHandlers({ clock, metrics }: Host, handlers: Handlers<KvService>): Handlers<KvService> {
-  const duration = new Histogram({
+  const duration = latencyHistogram(metrics, {
     name: 'tikv_scheduler_command_duration_seconds',
     help: 'Time from the arrival of a request to its answer.',
     labelNames: ['type'],
-    buckets: LATENCY_BUCKETS,
-    registers: [metrics],
   });
   const measured = Object.entries(handlers).map(([type, handler]) => {
     const series = duration.labels(type);
@@ -29,25 +28,14 @@ export function measureHandlers({ clock, metrics }: Host, handlers: Handlers<KvS
   return Object.fromEntries(measured);
 }
 
-export function registerStoreMetrics(
-  { host, raftstore, rows }: Storage,
-  families: readonly string[],
-  measureDisk: () => Promise<{ capacityBytes: number; availableBytes: number }>,
-): void {
+export function registerStoreMetrics({ host, raftstore, rows }: Storage, node: StoreNode): void {
   const byType = (
     name: string,
     help: string,
     read: () => Record<string, number> | Promise<Record<string, number>>,
-  ): Gauge =>
-    new Gauge({
-      name,
-      help,
-      labelNames: ['type'],
-      registers: [host.metrics],
-      async collect() {
-        for (const [type, value] of Object.entries(await read())) this.set({ type }, value);
-      },
-    });
+  ): void => observeGauge(host.metrics, { name, help, labelNames: ['type'] }, async () => Object.entries(await read()));
+  const byFamily = (field: keyof FamilyStatistics): Record<string, number> =>
+    Object.fromEntries(node.families.map((family) => [family, rows.engine.statistics(family)[field]]));
   byType('tikv_raftstore_region_count', 'Replicas on this store, and how many of them lead or hibernate.', () => {
     const replicas = [...raftstore.replicas.all()];
     return {
@@ -57,11 +45,10 @@ export function registerStoreMetrics(
     };
   });
   byType('tikv_raftstore_snapshot_traffic_total', 'Snapshots on their way.', () => raftstore.snapshotCounts);
-  byType('tikv_engine_size_bytes', 'Size of each column family on disk.', () =>
-    Object.fromEntries(families.map((family) => [family, rows.engine.statistics(family).fileBytes])),
-  );
+  byType('tikv_engine_size_bytes', 'Size of each column family on disk.', () => byFamily('fileBytes'));
+  byType('tikv_engine_memory_bytes', "Size of each column family's memory tables.", () => byFamily('memoryBytes'));
   byType('tikv_store_size_bytes', 'Space for this store.', async () => {
-    const { capacityBytes, availableBytes } = await measureDisk();
+    const { capacityBytes, availableBytes } = await node.measureDisk();
     return { capacity: capacityBytes, available: availableBytes };
   });
 }

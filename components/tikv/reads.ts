@@ -1,10 +1,17 @@
 /** Snapshot reads: by key, by range, and through a pushed-down plan. */
 import { type Bytes, type KeyRange, nextKey, rangesBelow, rangesFrom } from '../lib/codec/bytes.ts';
-import type { Lock } from '../lib/codec/mvcc.ts';
+import { blocksRead, type Lock } from '../lib/codec/mvcc.ts';
 import { entriesIn, entriesInReverse } from '../lib/codec/ordered-map.ts';
 import { InvariantError, messageOf } from '../lib/host/failure.ts';
 import { yieldTurn } from '../lib/host/time.ts';
-import type { KvService, LockInfo, ReadRequest, ScanRequest, ScanResponse } from '../lib/protocol/kv-service.ts';
+import {
+  type KvService,
+  type LockInfo,
+  lockInfo,
+  type ReadRequest,
+  type ScanRequest,
+  type ScanResponse,
+} from '../lib/protocol/kv-service.ts';
 import { regionRefusal, type StoreId } from '../lib/protocol/region.ts';
 import { accessError } from '../lib/raftstore/commands.ts';
 import type { Replica } from '../lib/raftstore/replica.ts';
@@ -13,7 +20,7 @@ import type { OpenPipeline, Pipeline } from './coprocessor/pipeline.ts';
 import { type Walk, walkBackward, walkForward } from './mvcc/scanner.ts';
 import { valueAt } from './mvcc/versions.ts';
 import { checkRanges, checkSafePoint, type Storage } from './storage.ts';
-import { keyRefusal, lockInfo } from './txn/draft.ts';
+import { keyRefusal } from './txn/draft.ts';
 
 /** Most locks are about to be committed, so a short wait here saves the client from resolving them. */
 const LOCK_WAIT_MS = 20;
@@ -184,11 +191,8 @@ export class Reads {
   }
 }
 
-/** A lock is in a reader's way only if it may commit a change at or below the reader's timestamp. */
 function blocking(key: Bytes, lock: Lock | undefined, { ts, bypass }: ReadRequest): LockInfo[] {
-  if (!lock || lock.type === 'L' || lock.type === 'S') return [];
-  if (lock.startTs > ts || (lock.minCommitTs ?? 0n) > ts || bypass?.includes(lock.startTs)) return [];
-  return [lockInfo(key, lock)];
+  return lock && blocksRead(lock, ts, bypass) ? [lockInfo(key, lock)] : [];
 }
 
 function collectPairs(limit: number): Pipeline {

@@ -127,7 +127,7 @@ export class Splitter {
       deletedKeys: size.deletedKeys - before.deletedKeys,
     };
     replica.size = grown({ bytes, keys, deletedKeys: 0, measured: true }, meanwhile);
-    replica.saveProgress();
+    replica.saveSize();
     this.#storage.raftstore.storage.flush();
     this.#onMeasured(replica);
     return boundaries;

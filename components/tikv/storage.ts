@@ -18,7 +18,8 @@ export interface Storage {
   readonly horizon: ReadHorizon;
 }
 
-export function checkSafePoint({ rows: { safePoint } }: Storage, ts: Timestamp): void {
+export function checkSafePoint({ rows }: Storage, ts: Timestamp): void {
+  const safePoint = rows.safePoint.value;
   if (ts < safePoint) throw keyRefusal({ kind: 'below-safe-point', safePoint });
 }
 

@@ -1,4 +1,5 @@
 /** The programs that carry the workloads. A client lives in its TiDB's process, and dies with it. */
+import { fromText } from '../../components/lib/codec/bytes.ts';
 import type { Host } from '../../components/lib/host/host.ts';
 import type { RunningServer } from '../../components/lib/host/node/daemon.ts';
 import { Settings } from '../../components/lib/host/settings.ts';
@@ -58,7 +59,7 @@ async function openSession(backend: Backend): Promise<SqlConnection> {
     },
   });
   const run = async (sql: string): Promise<string[][]> => {
-    const { result } = await session.query(sql, { multiStatements: false });
+    const { result } = await session.query(fromText(sql), { multiStatements: false });
     if (result.kind === 'ok') return [];
     const rows = (await Array.fromAsync(result.batches)).flat();
     return rows.map((row) =>

@@ -1,11 +1,13 @@
 import type { Host } from '../../components/lib/host/host.ts';
 import type { RunningServer } from '../../components/lib/host/node/daemon.ts';
 import type { World } from '../../components/lib/host/simulated/world.ts';
+import type { Raftstore } from '../../components/lib/raftstore/raftstore.ts';
 import type { Reign } from '../../components/pd/reign.ts';
 import type { PdServer } from '../../components/pd/server.ts';
+import type { TiflashServer } from '../../components/tiflash/server.ts';
 import type { TikvServer } from '../../components/tikv/server.ts';
 import type { Scenario } from './scenario.ts';
-import { bootPd, bootTikv } from './servers.ts';
+import { bootPd, bootTiflash, bootTikv } from './servers.ts';
 
 /** The bound within which leases are safe. */
 const MAX_CLOCK_DRIFT = 0.05;
@@ -39,6 +41,15 @@ export class SimulatedCluster {
     return this.names('tikv').flatMap((name) => (this.servers.get(name) as TikvServer) ?? []);
   }
 
+  get columnStores(): TiflashServer[] {
+    return this.names('tiflash').flatMap((name) => (this.servers.get(name) as TiflashServer) ?? []);
+  }
+
+  /** Of the stores of both kinds. */
+  get raftstores(): Raftstore[] {
+    return [...this.stores.map(({ storage }) => storage), ...this.columnStores].map(({ raftstore }) => raftstore);
+  }
+
   get members(): PdServer[] {
     return this.names('pd').flatMap((name) => (this.servers.get(name) as PdServer) ?? []);
   }
@@ -62,6 +73,10 @@ export class SimulatedCluster {
     const own = Object.entries(labels).map(([key, value]) => [`tikv.server.labels.${key}`, value]);
     const settings = { ...this.#scenario.settings, ...Object.fromEntries(own) };
     return this.add('tikv', (host, name) => bootTikv(host, name, this.pdNames, settings));
+  }
+
+  addTiflash(): string {
+    return this.add('tiflash', (host, name) => bootTiflash(host, name, this.pdNames, this.#scenario.settings));
   }
 
   add(role: string, program: Program): string {
@@ -108,8 +123,7 @@ export class SimulatedCluster {
 
   /** Logs the state of every replica, to explain a failure. */
   dump(): void {
-    const raftstores = [...this.members.map(({ member }) => member), ...this.stores.map(({ storage }) => storage)];
-    for (const { raftstore } of raftstores) {
+    for (const raftstore of [...this.members.map(({ member }) => member.raftstore), ...this.raftstores]) {
       for (const { region, peerId, node, installing, isHibernating } of raftstore.replicas.all()) {
         const { applied, commit, lastIndex } = node.log;
         const state = { peerId, term: node.term, leader: node.leaderId, applied, commit, lastIndex, isHibernating };

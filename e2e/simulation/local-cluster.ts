@@ -4,11 +4,14 @@ import type { Connection, ConnectionHandler, Host, Network } from '../../compone
 import { createLogger } from '../../components/lib/host/node/logger.ts';
 import { createNodeHost } from '../../components/lib/host/node/node-host.ts';
 import type { SettingValues } from '../../components/lib/host/settings.ts';
-import { bootPd, bootTikv, type ClusterClient, connectClient } from './servers.ts';
+import { memoryFolder } from '../../components/lib/host/simulated/memory-folder.ts';
+import type { TiflashServer } from '../../components/tiflash/server.ts';
+import { bootPd, bootTiflash, bootTikv, type ClusterClient, connectClient } from './servers.ts';
 
 const PDS = ['pd-0'];
 
 export interface LocalCluster extends ClusterClient {
+  readonly columnStores: TiflashServer[];
   /** Another client on a host of its own, as a second TiDB needs. */
   connect(name?: string): ClusterClient;
   stop(): Promise<void>;
@@ -16,16 +19,24 @@ export interface LocalCluster extends ClusterClient {
 
 export interface LocalClusterOptions {
   readonly tikv?: number;
+  readonly tiflash?: number;
   /** Keyed `ROLE.KEY`. */
   readonly settings?: SettingValues;
 }
 
-export async function startLocalCluster({ tikv = 1, settings = {} }: LocalClusterOptions = {}): Promise<LocalCluster> {
+export async function startLocalCluster({
+  tikv = 1,
+  tiflash = 0,
+  settings = {},
+}: LocalClusterOptions = {}): Promise<LocalCluster> {
   const ports = new Map<string, (connection: Connection) => void>();
   const all = { 'pd.replication.max-replicas': Math.min(tikv, 3), ...settings };
   const pd = await bootPd(memoryHost(ports), PDS[0], PDS, all);
   const stores = await Promise.all(
     Array.from({ length: tikv }, (_, index) => bootTikv(memoryHost(ports), `tikv-${index}`, PDS, all)),
+  );
+  const columnStores = await Promise.all(
+    Array.from({ length: tiflash }, (_, index) => bootTiflash(memoryHost(ports), `tiflash-${index}`, PDS, all)),
   );
   const clients: ClusterClient[] = [];
   const connect = (): ClusterClient => {
@@ -36,12 +47,13 @@ export async function startLocalCluster({ tikv = 1, settings = {} }: LocalCluste
   return {
     ...connect(),
     connect,
+    columnStores,
     async stop() {
       for (const client of clients) {
         await client.kv.close();
         client.pd.close();
       }
-      for (const server of [...stores, pd]) await server.halt();
+      for (const server of [...columnStores, ...stores, pd]) await server.halt();
     },
   };
 }
@@ -64,8 +76,9 @@ function memoryHost(ports: Map<string, (connection: Connection) => void>): Host 
     },
   };
   const openEngine = async () => new MemoryEngine(new MemoryVolume(), async () => {});
+  const openFolder = async () => memoryFolder(new Map(), async () => {});
   const usage = async () => ({ capacityBytes: 2 ** 40, availableBytes: 2 ** 39 });
-  return { ...real, network, disk: { ...real.disk, openEngine, usage } };
+  return { ...real, network, disk: { ...real.disk, openEngine, openFolder, usage } };
 }
 
 class Pipe implements Connection {

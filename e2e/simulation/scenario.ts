@@ -46,3 +46,11 @@ export function drawScenario(random: SeededRandom): Scenario {
     },
   };
 }
+
+/** Limits under which a few dozen rows make TiFlash merge, split and join its segments. */
+export const SMALL_TREE: SettingValues = {
+  'tiflash.profiles.default.dt_segment_stable_pack_rows': 4,
+  'tiflash.profiles.default.dt_segment_limit_rows': 16,
+  'tiflash.profiles.default.dt_segment_delta_limit_rows': 8,
+  'tiflash.profiles.default.dt_segment_delta_cache_limit_size': '4KiB',
+};

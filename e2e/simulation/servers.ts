@@ -8,6 +8,8 @@ import { PdClient } from '../../components/lib/kv-client/pd-client.ts';
 import { createCoordination } from '../../components/lib/kv-client/pd-coordination.ts';
 import { readPdConfig } from '../../components/pd/config.ts';
 import { type PdServer, startPd } from '../../components/pd/server.ts';
+import { readTiflashConfig } from '../../components/tiflash/config.ts';
+import { startTiflash, type TiflashServer } from '../../components/tiflash/server.ts';
 import { readTikvConfig } from '../../components/tikv/config.ts';
 import { startTikv, type TikvServer } from '../../components/tikv/server.ts';
 
@@ -42,6 +44,20 @@ export function bootTikv(host: Host, name: string, pds: readonly string[], all: 
   const own = { 'server.addr': `${name}:20160`, 'server.status-addr': `${name}:20180` };
   const settings = new Settings({ ...settingsFor('tikv', all), ...own, 'pd.endpoints': pdAddresses(pds) });
   return startTikv(host, readTikvConfig(settings));
+}
+
+export function bootTiflash(
+  host: Host,
+  name: string,
+  pds: readonly string[],
+  all: SettingValues,
+): Promise<TiflashServer> {
+  const own = {
+    'server.addr': `${name}:3930`,
+    'server.status-addr': `${name}:20292`,
+    'pd.endpoints': pdAddresses(pds),
+  };
+  return startTiflash(host, readTiflashConfig(new Settings({ ...settingsFor('tiflash', all), ...own })));
 }
 
 export function connectClient(host: Host, pds: readonly string[]): ClusterClient {

@@ -14,6 +14,7 @@ export function playgroundCommand(): Command {
     .option('--dir <folder>', 'where the data is kept, and found again at the next start', '.tideline')
     .option('--pd <count>', 'PD members (1, or as many as the folder holds)', wholeNumber)
     .option('--tikv <count>', 'TiKV stores (3, or as many as the folder holds)', wholeNumber)
+    .option('--tiflash <count>', 'TiFlash stores (1, or as many as the folder holds)', wholeNumber)
     .option('--tidb <count>', 'TiDB servers (1)', wholeNumber)
     .option('--port-offset <number>', 'added to every port (0)', wholeNumber)
     .addOption(repeatable('--set <role.key=value>', 'a setting, such as tikv.coprocessor.region-split-size=64KiB'))

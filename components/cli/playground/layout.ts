@@ -9,6 +9,7 @@ export interface PlaygroundOptions {
   readonly dir?: string;
   readonly pd?: number;
   readonly tikv?: number;
+  readonly tiflash?: number;
   readonly tidb?: number;
   readonly portOffset?: number;
   /** `ROLE.KEY=VALUE` strings, or the same as a map. A server's name, such as `tikv-2`, may stand for the role. */
@@ -45,6 +46,7 @@ const HOST = '127.0.0.1';
 const ROLES: Readonly<Record<Role, RoleLayout>> = {
   pd: { usual: 1, fewest: 1, most: 9, ports: (index) => [2379 + 2 * index, 2380 + 2 * index] },
   tikv: { usual: 3, fewest: 1, most: 20, ports: (index) => [20160 + index, 20180 + index] },
+  tiflash: { usual: 1, fewest: 0, most: 20, ports: (index) => [3930 + index, 20292 + index] },
   tidb: { usual: 1, fewest: 0, most: 20, ports: (index) => [4000 + index, 10080 + index] },
 };
 
@@ -76,6 +78,7 @@ export function planServers(dir: string, options: PlaygroundOptions, launcher: r
         `--initial-cluster=${members.map((member) => `${member.name}=http://${HOST}:${member.ports[1]}`).join()}`,
       ],
       tikv: storeFlags,
+      tiflash: storeFlags,
       tidb: [
         `--path=${pd}`,
         `--host=${HOST}`,

@@ -2,7 +2,7 @@
 import type { Daemon } from '../../lib/host/node/daemon.ts';
 import type { Settings } from '../../lib/host/settings.ts';
 
-export type Role = 'pd' | 'tikv' | 'tidb';
+export type Role = 'pd' | 'tikv' | 'tiflash' | 'tidb';
 
 export type Flag = readonly [syntax: string, key: string, help: string];
 
@@ -51,6 +51,11 @@ export const SERVERS: Readonly<Record<Role, ServerKind>> = {
     description: 'run a TiKV store: replicated, transactional rows',
     load: () => import('../../tikv/daemon.ts'),
     flags: storeFlags(20160, 20180),
+  },
+  tiflash: {
+    description: 'run a TiFlash store: the columns of chosen tables, for analytics',
+    load: () => import('../../tiflash/daemon.ts'),
+    flags: storeFlags(3930, 20292),
   },
   tidb: {
     description: 'run a TiDB server: SQL over the MySQL protocol',

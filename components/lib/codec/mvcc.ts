@@ -42,6 +42,12 @@ export interface Write {
   readonly overlappedRollback?: boolean;
 }
 
+/** A lock is in a reader's way only if it may commit a change at or below the reader's timestamp. */
+export function blocksRead(lock: Lock, ts: Timestamp, bypass: readonly Timestamp[] | undefined): boolean {
+  if (lock.type === 'L' || lock.type === 'S') return false;
+  return lock.startTs <= ts && (lock.minCommitTs ?? 0n) <= ts && !bypass?.includes(lock.startTs);
+}
+
 export function storedKey(key: Bytes): Bytes {
   return `z${encodeGroups(key)}`;
 }

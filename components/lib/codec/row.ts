@@ -152,6 +152,18 @@ export function rowEncoder(columns: readonly StoredColumn[]): (values: Row) => B
   };
 }
 
+/** The part of a row that says which columns it stores. Equal for two rows only if they store the same ones. */
+export function rowSignature(bytes: Bytes): Bytes {
+  const idWidth = bytes.charCodeAt(1) & LARGE_FLAG ? 4 : 1;
+  return bytes.slice(0, HEADER_BYTES + (unsignedAt(bytes, 2, 2) + unsignedAt(bytes, 4, 2)) * idWidth);
+}
+
+export function columnIdsInRow(bytes: Bytes): number[] {
+  const idWidth = bytes.charCodeAt(1) & LARGE_FLAG ? 4 : 1;
+  const length = (rowSignature(bytes).length - HEADER_BYTES) / idWidth;
+  return Array.from({ length }, (_, position) => unsignedAt(bytes, HEADER_BYTES + position * idWidth, idWidth));
+}
+
 /** Reads only `columns`, in their order, into a new array. */
 export function rowDecoder(columns: readonly StoredColumn[]): (bytes: Bytes) => Datum[] {
   const sorted = inIdOrder(columns).map(({ id, position, type }) => ({ id, position, decode: valueDecoder(type) }));

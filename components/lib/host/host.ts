@@ -93,9 +93,27 @@ export interface TlsCredentials {
 export interface Disk {
   /** Rejects with a message that names the folder when another process has it open. */
   openEngine(directory: string, options: EngineOptions): Promise<Engine>;
+  /** Creates it if need be. */
+  openFolder(directory: string): Promise<Folder>;
   usage(directory: string): Promise<DiskUsage>;
   /** A nameless file for data that does not fit in memory. It is gone once closed, or when the process ends. */
   createScratchFile(directory: string): Promise<ScratchFile>;
+}
+
+/** Files that are written once, from start to end. */
+export interface Folder {
+  list(): Promise<string[]>;
+  create(name: string): Promise<FileWriter>;
+  /** Gives less if the file ends early. */
+  read(name: string, offset: number, length: number): Promise<Buffer>;
+  /** Does nothing if there is no such file. */
+  remove(name: string): Promise<void>;
+}
+
+export interface FileWriter {
+  append(chunk: Buffer): Promise<void>;
+  /** Closes the file, and makes it and its name durable. */
+  finish(): Promise<void>;
 }
 
 export interface DiskUsage {

@@ -1,6 +1,6 @@
 /** What a client asks of TiKV. Any call may also be refused with a `RegionError`. */
 import type { Bytes, KeyRange } from '../codec/bytes.ts';
-import type { LockType } from '../codec/mvcc.ts';
+import type { Lock, LockType } from '../codec/mvcc.ts';
 import type { Region, RegionContext } from './region.ts';
 import type { Timestamp } from './timestamp.ts';
 
@@ -127,6 +127,10 @@ export interface LockInfo {
   readonly primary: Bytes;
   readonly startTs: Timestamp;
   readonly ttlMs: number;
+}
+
+export function lockInfo(key: Bytes, { type, primary, startTs, ttlMs }: Lock): LockInfo {
+  return { key, type, primary, startTs, ttlMs };
 }
 
 export interface TxnStatusRequest extends RegionContext {

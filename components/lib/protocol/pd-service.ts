@@ -22,6 +22,8 @@ export interface PdService {
   scanRegions(request: { readonly range: KeyRange; readonly limit: number }): RegionReport[];
   /** The Region that holds the keys just below `end`. */
   regionBefore(end: Bytes): RegionReport | undefined;
+  /** Says, in full, which ranges want how many TiFlash replicas. */
+  placeColumnReplicas(wanted: readonly ColumnPlacement[]): void;
   scatterRegions(regionIds: readonly RegionId[]): void;
 
   listEntries(request: {
@@ -50,6 +52,12 @@ export type PdError =
   | { readonly kind: 'refused'; readonly message: string }
   /** It may be allowed later, once somebody has changed something. */
   | { readonly kind: 'conflict'; readonly message: string };
+
+export interface ColumnPlacement extends KeyRange {
+  /** Of the table or the partition. */
+  readonly tableId: number;
+  readonly count: number;
+}
 
 export interface PdMember {
   readonly id: number;

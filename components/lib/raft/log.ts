@@ -1,6 +1,9 @@
 import { invariant } from '../host/failure.ts';
 import type { Entry, LogPosition, LogStorage, RecoveredState } from './types.ts';
 
+/** Past this, entries that wait to be applied are read back from the storage when their turn comes. */
+const MAX_TAIL_BYTES = 16 << 20;
+
 /** The log as Raft sees it: a tail in memory over the owner's storage. `compacted <= applied <= commit <= last`. */
 export class RaftLog {
   readonly #storage: LogStorage;
@@ -8,6 +11,7 @@ export class RaftLog {
   /** The entry just before the tail. */
   #base: LogPosition;
   #tail: Entry[] = [];
+  #tailBytes = 0;
   /** The last entry that has been handed to the owner to write. */
   #written: number;
   #synced: number;
@@ -108,6 +112,7 @@ export class RaftLog {
       }
       invariant(entry.index === this.lastIndex + 1, 'an append leaves a gap in the log');
       this.#tail.push(entry);
+      this.#tailBytes += entry.data.length;
       if (entry.kind === 'membership') this.#lastMembership = entry.index;
     }
   }
@@ -165,6 +170,7 @@ export class RaftLog {
     this.#compacted = position;
     this.#base = position;
     this.#tail = [];
+    this.#tailBytes = 0;
     this.#written = position.index;
     this.#synced = Math.min(this.#synced, this.#commit);
     this.#commit = position.index;
@@ -179,17 +185,22 @@ export class RaftLog {
   #truncateFrom(index: number): void {
     invariant(index > this.#commit, 'a leader disagrees with a committed entry');
     if (index <= this.#base.index) this.#base = { index: index - 1, term: this.termAt(index - 1) ?? 0 };
-    this.#tail.length = index - 1 - this.#base.index;
+    this.#drop(index - 1 - this.#base.index, this.#tail.length);
     this.#written = Math.min(this.#written, index - 1);
     this.#lastMembership = Math.min(this.#lastMembership, index - 1);
     this.#synced = Math.min(this.#synced, index - 1);
   }
 
   #releaseTail(): void {
-    const count = Math.min(this.#applied, this.#synced) - this.#base.index;
+    const unneeded = this.#tailBytes > MAX_TAIL_BYTES ? this.#commit : this.#applied;
+    const count = Math.min(unneeded, this.#synced) - this.#base.index;
     if (count <= 0) return;
     const { index, term } = this.#tail[count - 1];
     this.#base = { index, term };
-    this.#tail.splice(0, count);
+    this.#drop(0, count);
+  }
+
+  #drop(position: number, count: number): void {
+    for (const { data } of this.#tail.splice(position, count)) this.#tailBytes -= data.length;
   }
 }

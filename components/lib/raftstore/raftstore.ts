@@ -8,8 +8,10 @@
  * It promises that a write which has settled is synced on a quorum, that a read after `confirmLeader` sees every such
  * write, and that both fail rather than touch a Region whose shape has changed.
  */
+import type { Histogram } from 'prom-client';
 import type { Engine } from '../engine/engine.ts';
 import type { Host, Timer } from '../host/host.ts';
+import { latencyHistogram } from '../host/metrics.ts';
 import {
   type PeerId,
   peerOn,
@@ -70,6 +72,8 @@ export class Raftstore {
   readonly #observers: RaftstoreObserver[] = [];
   readonly #awake = new Set<Replica>();
   readonly #active = new Set<Replica>();
+  readonly #syncDuration: Histogram;
+  readonly #passDuration: Histogram;
   #passPlanned = false;
   #ticker: Timer;
   #ticks = 0;
@@ -87,12 +91,21 @@ export class Raftstore {
       transport,
       storage: this.storage,
       liveness: this.liveness,
+      checkpoint: () => this.checkpoint(),
       activate: (replica) => this.#activate(replica),
       sendSnapshot: (replica, to) => this.#sender.request(replica, to),
       onRegionChanged: (replica, before, change) => this.#onRegionChanged(replica, before, change),
       onStatusChanged: (replica) => this.#announce(replica),
     };
-    this.#cleaner = new RangeCleaner(host, this.storage, machine);
+    this.#syncDuration = latencyHistogram(host.metrics, {
+      name: 'tikv_raftstore_append_log_duration_seconds',
+      help: 'Time to sync a batch of Raft entries.',
+    });
+    this.#passDuration = latencyHistogram(host.metrics, {
+      name: 'tikv_raftstore_apply_log_duration_seconds',
+      help: 'Time to write and apply the entries of one turn.',
+    });
+    this.#cleaner = new RangeCleaner(this.#context);
     this.replicas = new ReplicaSet(this.#context, this.storeId, this.#cleaner);
     this.#inbox = new Inbox(this.#context, this.replicas);
     this.#sender = new SnapshotSender(this.#context);
@@ -127,6 +140,15 @@ export class Raftstore {
     if (this.replicas.get(region.id) || this.storage.isBuried(region.id, region.peers[0].id)) return;
     this.replicas.createInitialized(region).node.campaign();
     await this.storage.sync();
+  }
+
+  /** Writes what a write-back machine holds in memory, in one batch with the applied indexes that it reflects. */
+  checkpoint(): void {
+    const { writeBack } = this.#context.machine;
+    if (!writeBack) return;
+    writeBack.save(this.storage.batch);
+    for (const replica of this.replicas.all()) replica.onCheckpoint();
+    this.storage.flush();
   }
 
   /** For a peer that is known to have left its Region. */
@@ -182,6 +204,7 @@ export class Raftstore {
 
   #pass(): void {
     const { host, transport } = this.#context;
+    const passBeganMs = host.clock.monotonicMs();
     const awaitingSync: [Replica, SyncRequest][] = [];
     for (const replica of this.#active.values().take(MAX_REPLICAS_PER_PASS).toArray()) {
       this.#active.delete(replica);
@@ -189,11 +212,15 @@ export class Raftstore {
       if (request) awaitingSync.push([replica, request]);
     }
     transport.flush();
+    const hasWrites = this.storage.batch.length > 0;
     this.storage.flush();
+    if (hasWrites) this.#passDuration.observe((host.clock.monotonicMs() - passBeganMs) / 1000);
     if (this.#active.size > 0) this.#planPass();
     if (awaitingSync.length === 0) return;
+    const beganMs = host.clock.monotonicMs();
     const onSynced = (): void => {
       if (this.#closed) return;
+      this.#syncDuration.observe((host.clock.monotonicMs() - beganMs) / 1000);
       for (const [replica, request] of awaitingSync) replica.onSynced(request);
       transport.flush();
     };

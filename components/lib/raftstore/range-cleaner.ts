@@ -2,6 +2,7 @@ import type { KeyRange } from '../codec/bytes.ts';
 import type { Host } from '../host/host.ts';
 import { yieldTurn } from '../host/time.ts';
 import type { LocalStorage } from './local-storage.ts';
+import type { ReplicaContext } from './replica.ts';
 import type { StateMachine } from './state-machine.ts';
 
 const SLICE_BYTES = 128 << 10;
@@ -17,10 +18,12 @@ export class RangeCleaner {
   readonly #host: Host;
   readonly #storage: LocalStorage;
   readonly #machine: StateMachine;
+  readonly #checkpoint: () => void;
   readonly #jobs: Job[] = [];
   #closed = false;
 
-  constructor(host: Host, storage: LocalStorage, machine: StateMachine) {
+  constructor({ host, storage, machine, checkpoint }: ReplicaContext) {
+    this.#checkpoint = checkpoint;
     this.#host = host;
     this.#storage = storage;
     this.#machine = machine;
@@ -57,6 +60,10 @@ export class RangeCleaner {
   async #clear(range: KeyRange): Promise<void> {
     await yieldTurn(this.#host.clock);
     if (this.#closed) return;
+    if (this.#machine.writeBack) {
+      this.#machine.writeBack.deleteRange(range);
+      return this.#checkpoint();
+    }
     const source = this.#machine.export(range);
     while (!this.#closed) {
       const slice = source.next(SLICE_BYTES);

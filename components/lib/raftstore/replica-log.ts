@@ -57,13 +57,13 @@ export class ReplicaLog implements LogStorage {
     return () => this.#holds.delete(hold);
   }
 
-  /** Cuts the log if that is due, and tells whether it did. */
-  compact(log: RaftLog, config: RaftstoreConfig): boolean {
+  /** Cuts the log if that is due, though not beyond what the saved data reflects, and tells whether it did. */
+  compact(log: RaftLog, savedIndex: number, config: RaftstoreConfig): boolean {
     const count = this.#last - this.#first + 1;
     const isOverLimit = count > config.logGcCountLimit || this.#bytes > config.logGcLimitBytes;
     const unneeded = isOverLimit ? Math.max(this.replicated, this.#first + (count >> 1)) : this.replicated;
     const held = Array.from(this.#holds, (hold) => hold.index);
-    const through = Math.min(unneeded, log.applied, log.synced, this.#first + MAX_DELETES, ...held);
+    const through = Math.min(unneeded, savedIndex, log.synced, this.#first + MAX_DELETES, ...held);
     const deleted = through - this.#first + 1;
     if (deleted < (isOverLimit ? 1 : config.logGcThreshold)) return false;
     log.compactTo(through);

@@ -27,9 +27,11 @@ import { Lease } from './lease.ts';
 import type { Liveness } from './liveness.ts';
 import type { LocalStorage, ProgressRecord, ReplicaRecord } from './local-storage.ts';
 import type { Envelope, SnapshotHeader } from './messages.ts';
+import { PeerLinks } from './peer-links.ts';
 import { PendingReads, type ReadCondition } from './pending-reads.ts';
 import { Proposals } from './proposals.ts';
 import { ReplicaLog } from './replica-log.ts';
+import { ReplicaRecords } from './replica-records.ts';
 import { grown, NO_SIZE, type SizeEstimate, type StateMachine } from './state-machine.ts';
 import type { Transport } from './transport.ts';
 
@@ -49,6 +51,7 @@ export interface ReplicaContext {
   readonly liveness: Liveness;
   /** Has `advance` called at the end of this turn, and `tick` until the replica hibernates. */
   activate(replica: Replica): void;
+  checkpoint(): void;
   sendSnapshot(replica: Replica, to: Peer): void;
   onRegionChanged(replica: Replica, before: Region, change: Change): void;
   /** The leader has changed, or a follower has caught up. */
@@ -68,10 +71,10 @@ export class Replica {
   readonly #proposals = new Proposals();
   readonly #reads = new PendingReads();
   readonly #lease: Lease;
-  /** Also knows peers that the Region, as applied here, does not have yet. */
-  readonly #stores = new Map<PeerId, StoreId>();
-  #record: ReplicaRecord;
+  readonly #links: PeerLinks;
+  readonly #records: ReplicaRecords;
   #knownLeaderId: PeerId | undefined;
+  #isWaitingToApply = false;
   #idleTicks = 0;
   #deposedTicks = 0;
   #hibernating = false;
@@ -80,7 +83,8 @@ export class Replica {
   constructor(context: ReplicaContext, record: ReplicaRecord, progress: ProgressRecord) {
     const { host, config, storage } = context;
     this.#context = context;
-    this.#record = record;
+    this.#records = new ReplicaRecords(storage, record, progress);
+    this.#links = new PeerLinks(context.transport);
     this.#lease = new Lease(leaseMs(config));
     this.size = progress.size;
     this.ledAtMs = host.clock.monotonicMs();
@@ -97,11 +101,11 @@ export class Replica {
   }
 
   get region(): Region {
-    return this.#record.region;
+    return this.#records.replica.region;
   }
 
   get peerId(): PeerId {
-    return this.#record.peerId;
+    return this.#records.replica.peerId;
   }
 
   get isInitialized(): boolean {
@@ -110,7 +114,7 @@ export class Replica {
 
   /** The snapshot that is being installed. Meanwhile the replica takes entries, but neither applies nor campaigns. */
   get installing(): string | undefined {
-    return this.#record.installing;
+    return this.#records.replica.installing;
   }
 
   get isVoter(): boolean {
@@ -127,7 +131,7 @@ export class Replica {
   }
 
   get leaderStoreId(): StoreId | undefined {
-    return this.node.leaderId === undefined ? undefined : this.#stores.get(this.node.leaderId);
+    return this.#links.storeOf(this.node.leaderId);
   }
 
   get isHibernating(): boolean {
@@ -206,7 +210,7 @@ export class Replica {
 
   receive({ message, replicated, hibernate }: Envelope, fromStoreId: StoreId): void {
     if (this.installing && message.kind === 'campaign-now') return;
-    this.#stores.set(message.from, fromStoreId);
+    this.#links.learn(message.from, fromStoreId);
     if (message.kind === 'heartbeat-reply' || message.kind === 'append-accepted') this.#context.activate(this);
     else this.wake();
     const wasPending = isPending(this.node, message.from);
@@ -232,7 +236,10 @@ export class Replica {
     // A deposed leader usually learns from its successor what became of its proposals. If not, it gives up.
     this.#deposedTicks = this.isLeader ? 0 : this.#deposedTicks + 1;
     if (this.#deposedTicks > config.electionTicks) this.#proposals.abandon();
-    if (this.log.compact(this.node.log, config)) this.saveProgress();
+    if (this.log.compact(this.node.log, this.#records.applied, config)) {
+      this.#records.note({ compacted: this.node.log.compacted });
+      this.#records.save();
+    }
     const isIdle = ++this.#idleTicks > 2 * config.electionTicks && this.#reads.isEmpty;
     if (config.hibernate && isIdle && isSettled(this.node, this.region, liveness)) {
       this.#hibernating = true;
@@ -245,16 +252,19 @@ export class Replica {
     const ready = this.node.takeReady();
     this.#lease.observe(this.node.leadership, this.#context.host.clock.monotonicMs());
     this.log.append(ready.entries);
+    if (ready.sync) this.#records.noteLog(this.node);
     for (const message of ready.messages) this.#send(message);
     for (const peer of this.region.peers) {
       if (ready.snapshotsWanted.includes(peer.id)) this.#context.sendSnapshot(this, peer);
     }
-    const entries = this.installing || this.hasLeft ? [] : this.node.log.unapplied(APPLY_BYTES_PER_TURN);
+    const isHeld = this.installing || this.hasLeft || this.#isWaitingToApply;
+    const entries = isHeld ? [] : this.node.log.unapplied(APPLY_BYTES_PER_TURN);
     for (const entry of entries) {
       this.#apply(entry);
-      if (entry.kind === 'membership' && this.hasLeft) break;
+      if (this.#isWaitingToApply || (entry.kind === 'membership' && this.hasLeft)) break;
     }
-    if (ready.sync || entries.length > 0) this.saveProgress();
+    if (this.#context.machine.writeBack) this.#records.save();
+    else this.onCheckpoint();
     if (entries.length > 0 && this.node.log.applied < this.node.log.commit) this.#context.activate(this);
     this.#reads.settle((read) => this.#judge(read));
     if (this.node.leaderId !== this.#knownLeaderId) {
@@ -274,13 +284,15 @@ export class Replica {
   /** Offers Raft a snapshot that has arrived whole. If it is needed, the caller must now install its data. */
   acceptSnapshot({ region, position, from, to, term, transferId }: SnapshotHeader): boolean {
     const appliedBefore = this.node.log.applied;
-    for (const peer of region.peers) this.#stores.set(peer.id, peer.storeId);
+    for (const peer of region.peers) this.#links.learn(peer.id, peer.storeId);
     this.wake();
     this.node.step({ kind: 'snapshot', from, to, term, position, membership: membershipOf(region) });
     if (this.node.log.applied === appliedBefore) return false;
     this.#proposals.abandon();
     this.log.clear(position.index);
     this.size = NO_SIZE;
+    this.#records.noteLog(this.node);
+    this.#records.note({ compacted: position, applied: position.index, size: NO_SIZE });
     this.#save({ peerId: this.peerId, region, installing: transferId });
     return true;
   }
@@ -292,13 +304,19 @@ export class Replica {
 
   /** Writes all of the replica's records. */
   persist(): void {
-    this.#save(this.#record);
+    this.#save(this.#records.replica);
   }
 
-  saveProgress(): void {
-    const { hardState, log } = this.node;
-    const { compacted, last, applied } = log;
-    this.#context.storage.saveProgress(this.region.id, { hardState, compacted, last, applied, size: this.size });
+  saveSize(): void {
+    this.#records.note({ size: this.size });
+    this.#records.save();
+  }
+
+  /** The data on disk now reflects all that has been applied. */
+  onCheckpoint(): void {
+    const { applied } = this.node.log;
+    if (this.#records.applied !== applied) this.#records.note({ applied, size: this.size });
+    this.#records.save();
   }
 
   destroy(): void {
@@ -317,13 +335,28 @@ export class Replica {
   }
 
   #apply(entry: Entry): void {
+    const { writeBack } = this.#context.machine;
     const proposal = this.#proposals.take(entry);
+    const command = entry.data.length === 0 ? undefined : (proposal?.command ?? unpack<Command>(entry.data));
+    const wait = command?.kind === 'write' ? writeBack?.admit(command.mutations) : undefined;
+    if (wait) return this.#holdUntil(wait);
+    // A change of the Region is saved at once, so everything before it must be too.
+    const isAdmin = command !== undefined && command.kind !== 'write';
+    if (isAdmin) this.#context.checkpoint();
     this.node.log.onApplied(entry.index);
-    if (entry.data.length === 0) return;
-    const command = proposal?.command ?? unpack<Command>(entry.data);
+    if (isAdmin) this.#records.note({ applied: entry.index });
+    if (!command) return;
     const error = command.kind === 'write' ? this.#applyWrite(command) : this.#applyAdmin(command);
     if (error) proposal?.reject(regionRefusal(error));
     else proposal?.resolve();
+  }
+
+  #holdUntil(wait: Promise<void>): void {
+    this.#isWaitingToApply = true;
+    void wait.then(() => {
+      this.#isWaitingToApply = false;
+      this.#context.activate(this);
+    });
   }
 
   #applyWrite({ version, mutations }: WriteCommand): RegionError | undefined {
@@ -345,6 +378,7 @@ export class Replica {
     this.node.leadership?.announceCommit();
     this.wake();
     this.#context.onRegionChanged(this, before, change);
+    this.saveSize();
     return undefined;
   }
 
@@ -364,25 +398,7 @@ export class Replica {
   }
 
   #send(message: Message): void {
-    const storeId = this.#stores.get(message.to);
-    if (storeId === undefined) return;
-    const { id: regionId, epoch, start, end } = this.region;
-    const { transport } = this.#context;
-    if (message.kind === 'heartbeat') {
-      const range = message.commit === 0 ? { start, end } : undefined;
-      transport.send(storeId, {
-        regionId,
-        epoch,
-        message,
-        range,
-        replicated: this.log.replicated,
-        hibernate: this.#hibernating,
-      });
-    } else if (message.kind === 'vote' || message.kind === 'pre-vote') {
-      transport.send(storeId, { regionId, epoch, message, range: { start, end } });
-    } else {
-      transport.send(storeId, { regionId, epoch, message });
-    }
+    this.#links.send(message, this.region, { replicated: this.log.replicated, hibernate: this.#hibernating });
   }
 
   /** Raft ignores this message; a member that has applied the removal answers it with `peerRemoved`. */
@@ -391,15 +407,14 @@ export class Replica {
   }
 
   #save(record: ReplicaRecord): void {
-    this.#record = record;
+    this.#records.note({ size: this.size });
+    this.#records.saveReplica(record);
     this.#learnPeers();
-    this.#context.storage.saveReplica(record);
-    this.saveProgress();
   }
 
   #learnPeers(): void {
     for (const { id, storeId } of this.region.peers) {
-      this.#stores.set(id, storeId);
+      this.#links.learn(id, storeId);
       if (id !== this.peerId) this.#context.liveness.watch(storeId);
     }
   }

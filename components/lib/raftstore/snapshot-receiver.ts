@@ -138,10 +138,16 @@ export class SnapshotReceiver {
       if (this.#closed || replica.isDestroyed) return;
       const chunk = storage.stagedChunk(transferId, sequence);
       if (chunk === undefined) break;
-      size = grown(size, machine.apply(unpackBytes<Mutation[]>(chunk), storage.batch));
+      const mutations = unpackBytes<Mutation[]>(chunk);
+      for (let wait = machine.writeBack?.admit(mutations); wait; wait = machine.writeBack?.admit(mutations)) {
+        await wait;
+        if (this.#closed || replica.isDestroyed) return;
+      }
+      size = grown(size, machine.apply(mutations, storage.batch));
       storage.flush();
       await yieldTurn(host.clock);
     }
+    this.#context.checkpoint();
     replica.size = size;
     replica.finishInstalling();
     storage.dropStaged(transferId);

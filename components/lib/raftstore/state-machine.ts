@@ -7,6 +7,19 @@ export interface StateMachine {
   apply(mutations: readonly Mutation[], batch: Mutation[]): Growth;
   /** The puts that rebuild `range` as it is at the time of the call. */
   export(range: KeyRange): MutationSource;
+  readonly writeBack?: WriteBack;
+}
+
+/**
+ * For a machine that keeps what it applies in memory, with the Raft log as its write-ahead log. The applied indexes on
+ * disk then move only at a checkpoint, and after a crash the entries since are applied again.
+ */
+export interface WriteBack {
+  /** Nothing if `mutations` can be applied now. Otherwise ask again once this has settled; it never rejects. */
+  admit(mutations: readonly Mutation[]): Promise<void> | undefined;
+  deleteRange(range: KeyRange): void;
+  /** Adds all that has been applied since the last call to `batch`. */
+  save(batch: Mutation[]): void;
 }
 
 export interface MutationSource {

@@ -15,6 +15,8 @@ const PROMPT_MS = 10;
 const MAX_REPORTS = 2048;
 const HAND_OVER_TIMEOUT_MS = 5000;
 
+export type DiskStats = Pick<StoreStats, 'capacityBytes' | 'availableBytes' | 'usedBytes' | 'diskFull'>;
+
 export interface AgentOptions {
   readonly host: Host;
   readonly raftstore: Raftstore;
@@ -23,7 +25,7 @@ export interface AgentOptions {
   /** Replicas that have gone this long without a leader's word are checked with PD, and idle Regions reported. */
   readonly sweepIntervalMs: number;
   readonly regionSplitBytes: number;
-  measureDisk(): Promise<Pick<StoreStats, 'capacityBytes' | 'availableBytes' | 'usedBytes' | 'diskFull'>>;
+  measureDisk(): Promise<DiskStats>;
   /** With no keys, in half. */
   split(replica: Replica, keys: readonly Bytes[]): Promise<unknown>;
   /** PD says that the store must stop for good. */

@@ -1,5 +1,6 @@
 /** Where a Region's replicas belong: the placement rules, and how well its peers meet them. */
 import { containsRange, type KeyRange } from '../../lib/codec/bytes.ts';
+import type { ColumnPlacement } from '../../lib/protocol/pd-service.ts';
 import type { Peer, Region, StoreId } from '../../lib/protocol/region.ts';
 import { isRowStore, isSound, type Store } from './store.ts';
 
@@ -26,6 +27,14 @@ export interface Fit {
   readonly groups: readonly { readonly rule: PlacementRule; readonly peers: readonly Peer[] }[];
   /** The peers that no rule needs. */
   readonly orphans: readonly Peer[];
+}
+
+export const COLUMN_RULE_GROUP = 'tiflash';
+
+export function columnRule({ tableId, start, end, count }: ColumnPlacement): PlacementRule {
+  const constraints = [{ key: 'engine', op: 'in', values: ['tiflash'] }] as const;
+  const identity = { groupId: COLUMN_RULE_GROUP, id: `table-${tableId}-r` };
+  return { ...identity, start, end, role: 'learner', count, constraints, locationLabels: [], isolationLevel: '' };
 }
 
 export function allows(rule: PlacementRule, store: Store): boolean {

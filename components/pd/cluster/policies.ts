@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { StoreId } from '../../lib/protocol/region.ts';
 import { PdProblem } from '../errors.ts';
 import type { Ledger } from '../ledger.ts';
@@ -9,6 +10,10 @@ export const CONFIG_KEY = 'config';
 const RULES = 'rule/';
 const EVICTED = 'evict-leader/';
 const DISABLED = 'disabled-scheduler/';
+
+function ruleKey({ groupId, id }: Pick<PlacementRule, 'groupId' | 'id'>): string {
+  return RULES + JSON.stringify([groupId, id]);
+}
 
 /** What administrators have asked for: settings, placement rules and schedulers. */
 export class Policies {
@@ -59,7 +64,19 @@ export class Policies {
   setRule(groupId: string, id: string, rule: PlacementRule | undefined): Promise<void> {
     if (groupId === 'pd' && id === 'default')
       throw new PdProblem('invalid', 'the default rule is changed through /config/replicate');
-    return this.#ledger.update(() => ({ [RULES + JSON.stringify([groupId, id])]: rule }));
+    return this.#ledger.update(() => ({ [ruleKey({ groupId, id })]: rule }));
+  }
+
+  /** Replaces all the rules of a group, and writes nothing if they are as they were. */
+  setRuleGroup(groupId: string, rules: readonly PlacementRule[]): Promise<void> {
+    return this.#ledger.update(() => {
+      const before = Object.fromEntries(
+        this.rules.filter((rule) => rule.groupId === groupId).map((rule) => [ruleKey(rule), rule]),
+      );
+      const after = Object.fromEntries(rules.map((rule) => [ruleKey(rule), rule]));
+      const changed = Object.keys({ ...before, ...after }).filter((key) => !isDeepStrictEqual(before[key], after[key]));
+      return changed.length > 0 ? Object.fromEntries(changed.map((key) => [key, after[key]])) : undefined;
+    });
   }
 
   get evictedStores(): StoreId[] {

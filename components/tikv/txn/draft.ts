@@ -1,7 +1,7 @@
 import type { Bytes } from '../../lib/codec/bytes.ts';
 import { decodeWrite, encodeLock, encodeWrite, type Lock, storedKey, timestampSuffix } from '../../lib/codec/mvcc.ts';
 import type { Mutation } from '../../lib/engine/engine.ts';
-import type { KeyError, LockInfo } from '../../lib/protocol/kv-service.ts';
+import type { KeyError } from '../../lib/protocol/kv-service.ts';
 import type { Timestamp } from '../../lib/protocol/timestamp.ts';
 import { Refusal } from '../../lib/rpc/rpc.ts';
 import type { RowStore } from '../mvcc/row-store.ts';
@@ -9,10 +9,6 @@ import { type History, historyOf, valueOfPut } from '../mvcc/versions.ts';
 
 export function keyRefusal(reason: KeyError): Refusal<KeyError> {
   return new Refusal(reason);
-}
-
-export function lockInfo(key: Bytes, { type, primary, startTs, ttlMs }: Lock): LockInfo {
-  return { key, type, primary, startTs, ttlMs };
 }
 
 /**
@@ -30,7 +26,7 @@ export class Draft {
   }
 
   get safePoint(): Timestamp {
-    return this.#rows.safePoint;
+    return this.#rows.safePoint.value;
   }
 
   /** Anyone's. */

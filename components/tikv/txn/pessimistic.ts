@@ -1,6 +1,6 @@
 import type { Bytes } from '../../lib/codec/bytes.ts';
-import type { LockedKey, PessimisticLockRequest } from '../../lib/protocol/kv-service.ts';
-import { type Draft, keyRefusal, lockInfo } from './draft.ts';
+import { type LockedKey, lockInfo, type PessimisticLockRequest } from '../../lib/protocol/kv-service.ts';
+import { type Draft, keyRefusal } from './draft.ts';
 
 /** Locks a key however recently it was committed, and says when that was: the client judges whether it minds. */
 export function pessimisticLock(draft: Draft, request: PessimisticLockRequest): LockedKey[] {

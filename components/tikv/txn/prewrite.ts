@@ -1,7 +1,14 @@
 import { type Lock, MAX_SHORT_VALUE_BYTES } from '../../lib/codec/mvcc.ts';
-import type { KeyError, KeyWrite, LockInfo, PrewriteRequest, PrewriteResponse } from '../../lib/protocol/kv-service.ts';
+import {
+  type KeyError,
+  type KeyWrite,
+  type LockInfo,
+  lockInfo,
+  type PrewriteRequest,
+  type PrewriteResponse,
+} from '../../lib/protocol/kv-service.ts';
 import { maxTimestamp, type Timestamp } from '../../lib/protocol/timestamp.ts';
-import { type Draft, keyRefusal, lockInfo } from './draft.ts';
+import { type Draft, keyRefusal } from './draft.ts';
 
 /** Percolator's first phase. `maxReadTs` is at least the timestamp of every read that may have missed these keys. */
 export function prewrite(draft: Draft, request: PrewriteRequest, maxReadTs: Timestamp): PrewriteResponse {

@@ -3,6 +3,7 @@ import { compareBytes, containsKey } from '../../../components/lib/codec/bytes.t
 import { DATA_FAMILIES, storedRange } from '../../../components/lib/codec/mvcc.ts';
 import { pairsOf } from '../../../components/lib/engine/engine.ts';
 import { isSameEpoch, type Region, votersOf } from '../../../components/lib/protocol/region.ts';
+import type { Raftstore } from '../../../components/lib/raftstore/raftstore.ts';
 import type { Replica } from '../../../components/lib/raftstore/replica.ts';
 import type { TikvServer } from '../../../components/tikv/server.ts';
 import { check } from '../../workloads/workload.ts';
@@ -10,13 +11,13 @@ import type { SimulatedCluster } from '../cluster.ts';
 
 /** Why the cluster is not at rest yet: every replica where PD wants it and up to date, and nothing left over. */
 export function unrest(cluster: SimulatedCluster): string | undefined {
-  const { reign, stores } = cluster;
+  const { reign, raftstores } = cluster;
   if (!reign?.regions.isComplete()) return 'PD does not know every Region';
   const wanted = reign.policies.config['replication.max-replicas'];
   const sound = reign.stores.all().filter(({ state, labels }) => state === 'Up' && !labels.engine).length;
   if (sound >= wanted && reign.stores.all().some(({ state }) => state === 'Offline')) return 'a store is still Offline';
   for (const { region } of reign.regions.scan({ start: '', end: '' })) {
-    const copies = copiesOf(stores, region).map(({ replica }) => replica);
+    const copies = raftstores.flatMap((raftstore) => copyOf(raftstore, region) ?? []);
     const leader = copies.find((replica) => replica.isLeader);
     const isLevel = (replica: Replica): boolean =>
       isSameEpoch(replica.region.epoch, region.epoch) &&
@@ -26,13 +27,12 @@ export function unrest(cluster: SimulatedCluster): string | undefined {
     if (copies.length < region.peers.length || !copies.every(isLevel)) return `Region ${region.id} is not level`;
     if (leader?.region.merge) return `Region ${region.id} is stuck in a merge`;
   }
-  for (const { storage } of stores) {
-    const { storeId, replicas } = storage.raftstore;
+  for (const { storeId, replicas, storage } of raftstores) {
     const isMember = ({ region, peerId }: Replica) =>
       reign.regions.get(region.id)?.region.peers.some(({ id }) => id === peerId);
     const stale = [...replicas.all()].find((replica) => !isMember(replica));
     if (stale) return `store ${storeId} keeps a stale replica of Region ${stale.region.id}`;
-    if (!storage.raftstore.storage.doomedRanges().next().done) return `store ${storeId} is still deleting data`;
+    if (!storage.doomedRanges().next().done) return `store ${storeId} is still deleting data`;
   }
   return undefined;
 }
@@ -46,7 +46,8 @@ export function checkReplicas({ stores }: SimulatedCluster): void {
   const tiles = starts[0] === '' && regions.every(({ end }, index) => end === starts[index + 1]);
   check(tiles, () => `the Regions do not tile the key space: ${JSON.stringify(regions)}`);
   for (const region of regions) {
-    const contents = copiesOf(stores, region).map(({ store }) => JSON.stringify(contentsOf(store, region)));
+    const holders = stores.filter(({ storage }) => copyOf(storage.raftstore, region));
+    const contents = holders.map((store) => JSON.stringify(contentsOf(store, region)));
     check(new Set(contents).size === 1, () => `the replicas of Region ${region.id} differ`);
   }
   for (const store of stores) {
@@ -58,11 +59,9 @@ export function checkReplicas({ stores }: SimulatedCluster): void {
   }
 }
 
-function copiesOf(stores: readonly TikvServer[], region: Region): { store: TikvServer; replica: Replica }[] {
-  return stores.flatMap((store) => {
-    const replica = store.storage.raftstore.replicas.get(region.id);
-    return replica && region.peers.some(({ id }) => id === replica.peerId) ? [{ store, replica }] : [];
-  });
+function copyOf({ replicas }: Raftstore, region: Region): Replica | undefined {
+  const replica = replicas.get(region.id);
+  return region.peers.some(({ id }) => id === replica?.peerId) ? replica : undefined;
 }
 
 function contentsOf({ storage }: TikvServer, range: Pick<Region, 'start' | 'end'>): [string, string][] {

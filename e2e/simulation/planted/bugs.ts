@@ -83,7 +83,7 @@ export const PLANTED_BUGS: Readonly<Record<string, PlantedBug>> = {
     symptom: WRONG_DATA,
   },
   'read past a lock': {
-    edits: [['tikv/reads.ts', '  return [lockInfo(key, lock)];', '  return [];']],
+    edits: [['tikv/reads.ts', 'lock && blocksRead(lock, ts, bypass)', 'false']],
     hunt: { ...BUSY, faults: ['split'] },
     symptom: WRONG_DATA,
   },

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { mkdir, open, statfs, unlink } from 'node:fs/promises';
+import { mkdir, open, readdir, rm, statfs, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
 import { messageOf, StartupError } from '../failure.ts';
 import type { Disk } from '../host.ts';
@@ -14,6 +14,32 @@ export const nodeDisk: Disk = {
       const cause = /\/LOCK\b/.test(messageOf(error)) ? 'another process is using it' : messageOf(error);
       throw new StartupError(`cannot open the data folder ${directory}: ${cause}`);
     }
+  },
+
+  async openFolder(directory) {
+    await mkdir(directory, { recursive: true });
+    return {
+      list: () => readdir(directory),
+      async create(name) {
+        const file = await open(join(directory, name), 'w');
+        return {
+          append: (chunk) => file.appendFile(chunk),
+          async finish() {
+            await file.datasync().finally(() => file.close());
+            const folder = await open(directory, 'r');
+            await folder.sync().finally(() => folder.close());
+          },
+        };
+      },
+      async read(name, offset, length) {
+        const file = await open(join(directory, name), 'r');
+        const { buffer, bytesRead } = await file
+          .read(Buffer.allocUnsafe(length), 0, length, offset)
+          .finally(() => file.close());
+        return buffer.subarray(0, bytesRead);
+      },
+      remove: (name) => rm(join(directory, name), { force: true }),
+    };
   },
 
   async usage(directory) {

@@ -1,6 +1,7 @@
 import { Registry } from 'prom-client';
 import { MemoryEngine, MemoryVolume } from '../../engine/memory-engine.ts';
 import type { Clock, Disk, DiskUsage, Host, Logger, ScratchFile } from '../host.ts';
+import { memoryFolder } from './memory-folder.ts';
 import { SimulatedProcess } from './process.ts';
 import type { Scheduler } from './scheduler.ts';
 import type { SeededRandom } from './seeded-random.ts';
@@ -25,6 +26,8 @@ export class Machine {
   maxSyncMs = 2;
   diskUsage: DiskUsage = { capacityBytes: 2 ** 40, availableBytes: 2 ** 39 };
   volume = new MemoryVolume();
+  /** Those of the one folder that it has. */
+  readonly files = new Map<string, Buffer>();
   readonly #world: Surroundings;
   readonly #random: SeededRandom;
   #process: SimulatedProcess | undefined;
@@ -91,6 +94,7 @@ export class Machine {
       new Promise((resolve) => process.after(this.#random.between(0.1, this.maxSyncMs), resolve));
     return {
       openEngine: async () => new MemoryEngine(this.volume, awaitDisk),
+      openFolder: async () => memoryFolder(this.files, awaitDisk),
       usage: async () => this.diskUsage,
       createScratchFile: async () => memoryScratchFile(),
     };

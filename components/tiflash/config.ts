@@ -1,0 +1,35 @@
+import { z } from 'zod';
+import { positiveSize, type Settings } from '../lib/host/settings.ts';
+import { readStoreConfig, type StoreConfig } from '../lib/raftstore/store-config.ts';
+import type { TreeLimits } from './delta-tree/maintenance.ts';
+
+export interface TiflashConfig extends StoreConfig {
+  /** For column data that has been read from stable files. */
+  readonly cacheBytes: number;
+  /** A checkpoint is due once this much has been applied since the last. */
+  readonly unsavedBytes: number;
+  readonly limits: TreeLimits;
+}
+
+const rows = z.int().positive();
+
+export function readTiflashConfig(settings: Settings): TiflashConfig {
+  const store = readStoreConfig(settings, {
+    name: 'tiflash',
+    port: 3930,
+    statusPort: 20292,
+    blockCacheBytes: 16 << 20,
+  });
+  return {
+    ...store,
+    labels: { ...store.labels, engine: 'tiflash' },
+    cacheBytes: settings.get('storage.column-cache.capacity', positiveSize, 1 << 30),
+    unsavedBytes: settings.get('profiles.default.dt_segment_delta_cache_limit_size', positiveSize, 4 << 20),
+    limits: {
+      packRows: settings.get('profiles.default.dt_segment_stable_pack_rows', rows, 8192),
+      segmentRows: settings.get('profiles.default.dt_segment_limit_rows', rows, 262_144),
+      deltaRows: settings.get('profiles.default.dt_segment_delta_limit_rows', rows, 65_536),
+      deltaBytes: settings.get('profiles.default.dt_segment_delta_limit_size', positiveSize, 32 << 20),
+    },
+  };
+}

@@ -1,0 +1,14 @@
+import type { Daemon } from '../lib/host/node/daemon.ts';
+import { startWithStatus } from '../lib/host/node/store-daemon.ts';
+import type { Settings } from '../lib/host/settings.ts';
+import { readTiflashConfig } from './config.ts';
+import { startTiflash } from './server.ts';
+
+export function createDaemon(settings: Settings): Daemon {
+  const config = readTiflashConfig(settings);
+  const routes = { '/tiflash/store-status': 'Running' };
+  return {
+    certificates: config.certificates,
+    start: (host) => startWithStatus(host, config.statusAddress, routes, () => startTiflash(host, config)),
+  };
+}

@@ -1,0 +1,48 @@
+/**
+ * TiFlash: the column store.
+ *
+ * It joins Regions as a Raft learner, so it never votes and never slows a commit. `replay/` turns their logs into row
+ * versions, `delta-tree/` stores those as columns, and `reads.ts` makes a scan as fresh as TiKV's own.
+ */
+import { join } from 'node:path';
+import type { Host } from '../lib/host/host.ts';
+import type { RunningServer } from '../lib/host/node/daemon.ts';
+import { KvClient } from '../lib/kv-client/kv-client.ts';
+import type { Raftstore } from '../lib/raftstore/raftstore.ts';
+import { StoreNode } from '../lib/raftstore/store-node.ts';
+import { ColumnStore } from './column-store.ts';
+import type { TiflashConfig } from './config.ts';
+import { PAGE_FAMILY } from './delta-tree/page-store.ts';
+import { registerTiflashMetrics } from './metrics.ts';
+import { LearnerReads } from './reads.ts';
+import { UNCOMMITTED_FAMILIES } from './replay/uncommitted.ts';
+
+export interface TiflashServer extends RunningServer {
+  readonly raftstore: Raftstore;
+  readonly store: ColumnStore;
+  readonly reads: LearnerReads;
+}
+
+export async function startTiflash(host: Host, config: TiflashConfig): Promise<TiflashServer> {
+  const node = await StoreNode.enrol(host, config, 'TiFlash', [...UNCOMMITTED_FAMILIES, PAGE_FAMILY]);
+  const kv = new KvClient(host, node.pd);
+  const folder = await host.disk.openFolder(join(config.dataDirectory, 'stable'));
+  const store = new ColumnStore({ host, config, engine: node.engine, folder, kv });
+  await store.tree.removeStrayFiles();
+  const raftstore = await node.openRaftstore(store);
+  const reads = new LearnerReads(kv.cluster, raftstore, store);
+  store.start(raftstore);
+  registerTiflashMetrics(host, raftstore, store);
+  await node.serve({
+    regionSplitBytes: 0,
+    split: async () => {},
+    otherBytes: () => store.tree.allSegments().reduce((sum, { stable }) => sum + (stable?.fileBytes ?? 0), 0),
+  });
+
+  const halt = async (): Promise<void> => {
+    await store.close();
+    await kv.close();
+    await node.close();
+  };
+  return { raftstore, store, reads, expelled: node.expelled, halt, stop: halt };
+}
