@@ -1,4 +1,5 @@
 import type { Clock } from '../lib/host/host.ts';
+import type { LockWait } from '../lib/protocol/pd-service.ts';
 import type { Timestamp } from '../lib/protocol/timestamp.ts';
 
 /** A waiter repeats its edge twice a second, so a new leader has the whole graph within that time. */
@@ -8,14 +9,14 @@ const EDGE_TTL_MS = 2000;
 export class DeadlockDetector {
   readonly #clock: Clock;
   /** Oldest first. */
-  readonly #edges = new Map<Timestamp, { readonly holder: Timestamp; readonly expiresAtMs: number }>();
+  readonly #edges = new Map<Timestamp, LockWait & { readonly expiresAtMs: number }>();
 
   constructor(clock: Clock) {
     this.#clock = clock;
   }
 
   /** True if the wait would close a cycle. It is then not recorded, so only this waiter is turned down. */
-  waitFor(waiter: Timestamp, holder: Timestamp): boolean {
+  waitFor({ waiter, holder, key }: LockWait): boolean {
     const nowMs = this.#clock.monotonicMs();
     for (const [stale, { expiresAtMs }] of this.#edges) {
       if (expiresAtMs > nowMs) break;
@@ -25,8 +26,13 @@ export class DeadlockDetector {
     for (let next: Timestamp | undefined = holder; next !== undefined; next = this.#edges.get(next)?.holder) {
       if (next === waiter) return true;
     }
-    this.#edges.set(waiter, { holder, expiresAtMs: nowMs + EDGE_TTL_MS });
+    this.#edges.set(waiter, { waiter, holder, key, expiresAtMs: nowMs + EDGE_TTL_MS });
     return false;
+  }
+
+  get waits(): LockWait[] {
+    const live = [...this.#edges.values()].filter(({ expiresAtMs }) => expiresAtMs > this.#clock.monotonicMs());
+    return live.map(({ waiter, holder, key }) => ({ waiter, holder, key }));
   }
 
   stopWaiting(waiter: Timestamp): void {

@@ -40,7 +40,7 @@ export class Reign {
   constructor(host: Host, ledger: Ledger, replica: Replica, liveness: Liveness) {
     const { clock } = host;
     this.ledger = ledger;
-    this.timestamps = new TimestampOracle(clock, ledger);
+    this.timestamps = new TimestampOracle(host, ledger);
     this.ids = new IdAllocator(ledger);
     this.members = new Members(host, ledger, replica, liveness);
     this.coordination = new CoordinationMap(clock, ledger);

@@ -49,7 +49,8 @@ export function rpcHandlers(member: Member): Handlers<PdService> {
     deleteEntry: ({ coordination }, { key, ifRevision }) => coordination.delete(key, ifRevision),
     holdSafePoint: ({ safePoint }, { holder, timestamp, ttlMs }) => safePoint.hold(holder, { timestamp, ttlMs }),
     advanceSafePoint: ({ safePoint }, timestamp) => safePoint.advance(timestamp),
-    waitFor: ({ deadlocks }, { waiter, holder }) => deadlocks.waitFor(waiter, holder),
+    waitFor: ({ deadlocks }, wait) => deadlocks.waitFor(wait),
+    lockWaits: ({ deadlocks }) => deadlocks.waits,
     stopWaiting: ({ deadlocks }, waiter) => deadlocks.stopWaiting(waiter),
   };
   const guarded = Object.entries(onLeader).map(([method, handler]) => [

@@ -1,4 +1,6 @@
-import type { Clock } from '../lib/host/host.ts';
+import type { Counter } from 'prom-client';
+import type { Clock, Host } from '../lib/host/host.ts';
+import { counter } from '../lib/host/metrics.ts';
 import { composeTimestamp, maxTimestamp, physicalMs, type Timestamp } from '../lib/protocol/timestamp.ts';
 import type { Ledger } from './ledger.ts';
 
@@ -14,12 +16,17 @@ const RATE_WHEN_AHEAD = 0.5;
 export class TimestampOracle {
   readonly #clock: Clock;
   readonly #ledger: Ledger;
+  readonly #handedOut: Counter;
   #next: Timestamp;
   #boundMs: number;
   #anchor: { readonly physicalMs: number; readonly monotonicMs: number };
   #extension: Promise<void> | undefined;
 
-  constructor(clock: Clock, ledger: Ledger) {
+  constructor({ clock, metrics }: Host, ledger: Ledger) {
+    this.#handedOut = counter(metrics, {
+      name: 'pd_tso_timestamps_total',
+      help: 'Timestamps that this member has handed out.',
+    });
     this.#clock = clock;
     this.#ledger = ledger;
     this.#boundMs = ledger.metadata.get<number>(BOUND_KEY) ?? 0;
@@ -35,6 +42,7 @@ export class TimestampOracle {
     if (reachMs >= this.#boundMs) return this.#extend(reachMs).then(() => this.take(count));
     if (reachMs >= this.#boundMs - WINDOW_MS / 2) this.#extend(reachMs).catch(() => {});
     this.#next = next;
+    this.#handedOut.inc(count);
     return first;
   }
 

@@ -7,6 +7,7 @@ import { Certificates } from '../../lib/host/node/certificates.ts';
 import type { RunningServer } from '../../lib/host/node/daemon.ts';
 import { createLogger } from '../../lib/host/node/logger.ts';
 import { createNodeHost } from '../../lib/host/node/node-host.ts';
+import { startTelemetry, type Telemetry } from '../../lib/host/node/open-telemetry.ts';
 import { logLevel } from '../../lib/host/settings.ts';
 import type { ServerReport } from '../playground/server-process.ts';
 import { gatherSettings, type SettingSources } from './gather-settings.ts';
@@ -17,11 +18,14 @@ const EVENT_LOOP_SAMPLE_MS = 50;
 
 export async function runServer(role: Role, sources: SettingSources): Promise<void> {
   let server: RunningServer | undefined;
+  let telemetry: Telemetry | undefined;
   let isStopping = false;
   const end = (how: 'stop' | 'halt'): void => {
     if (isStopping) return;
     isStopping = true;
-    void Promise.resolve(server?.[how]()).then(() => process.exit(0));
+    void Promise.resolve(server?.[how]())
+      .then(() => telemetry?.shutDown())
+      .then(() => process.exit(0));
   };
   process.on('SIGTERM', () => end('stop'));
   // A playground's servers do not outlive it.
@@ -32,7 +36,9 @@ export async function runServer(role: Role, sources: SettingSources): Promise<vo
     const daemon = (await SERVERS[role].load()).createDaemon(settings);
     const logFile = settings.optional('log.file.filename', z.string()) || undefined;
     const log = openLog(settings.get('log.level', logLevel, 'info'), logFile);
-    const host = createNodeHost(log, daemon.certificates && new Certificates(daemon.certificates));
+    const certificates = daemon.certificates && new Certificates(daemon.certificates);
+    telemetry = await startTelemetry(role);
+    const host = createNodeHost(log, { certificates, service: role, exporter: telemetry });
     const ignoredKeys = settings.unreadKeys;
     if (ignoredKeys.length > 0) log.warn({ keys: ignoredKeys }, 'ignoring settings that this server does not have');
     process.on('uncaughtException', (error) => host.abort(error));

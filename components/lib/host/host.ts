@@ -1,5 +1,5 @@
 /**
- * Everything that a server takes from the outside world: time, randomness, network, disk, logs and metrics.
+ * Everything that a server takes from the outside world: time, randomness, network, disk, logs, metrics and traces.
  *
  * Server logic never calls `Date.now`, `setTimeout`, `Math.random`, `node:net` or `node:fs`. It gets a `Host`:
  * `node/` builds one from the operating system, and `simulated/` builds many from one seed, so that the same code
@@ -8,6 +8,7 @@
 import type { Server as HttpServer } from 'node:http';
 import type { Registry } from 'prom-client';
 import type { Engine, EngineOptions } from '../engine/engine.ts';
+import type { Tracer } from './tracing.ts';
 
 export interface Host {
   readonly clock: Clock;
@@ -16,6 +17,7 @@ export interface Host {
   readonly disk: Disk;
   readonly log: Logger;
   readonly metrics: Registry;
+  readonly tracer: Tracer;
   /** Stops the process at once: an invariant is broken, or the disk can no longer be trusted. */
   abort(cause: unknown): never;
 }

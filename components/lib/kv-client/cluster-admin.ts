@@ -1,5 +1,5 @@
 import { type Bytes, compareBytes, isBelowEnd, type KeyRange } from '../codec/bytes.ts';
-import type { ColumnPlacement, PdDirectory, RegionReport, StoreSummary } from '../protocol/pd-service.ts';
+import type { ColumnPlacement, LockWait, PdDirectory, RegionReport, StoreSummary } from '../protocol/pd-service.ts';
 import type { RegionId } from '../protocol/region.ts';
 import type { ClusterConnection } from './connection.ts';
 import { KvError } from './errors.ts';
@@ -22,6 +22,10 @@ export class ClusterAdmin {
 
   stores(): Promise<StoreSummary[]> {
     return this.#cluster.pd.call('stores', null);
+  }
+
+  lockWaits(): Promise<LockWait[]> {
+    return this.#cluster.pd.call('lockWaits', null);
   }
 
   placeColumnReplicas(wanted: readonly ColumnPlacement[]): Promise<void> {

@@ -1,6 +1,7 @@
 import { messageOf } from '../host/failure.ts';
 import type { Host } from '../host/host.ts';
 import { sleep } from '../host/time.ts';
+import { currentSpan, Span, untraced } from '../host/tracing.ts';
 import type { PdDirectory, PdError, PdService } from '../protocol/pd-service.ts';
 import type { Timestamp } from '../protocol/timestamp.ts';
 import { RpcClient } from '../rpc/client.ts';
@@ -22,6 +23,8 @@ export class PdClient {
   #search: Promise<string> | undefined;
   #clusterId: number | undefined;
   #timestampWaiters: PromiseWithResolvers<Timestamp>[] = [];
+  /** Those of the waiters' spans. */
+  #timestampSpans: Span[] = [];
   #fetchingTimestamps = false;
   #closed = false;
 
@@ -83,7 +86,9 @@ export class PdClient {
   /** Later than every timestamp handed out before this call. All who ask in one turn share one request. */
   timestamp(): Promise<Timestamp> {
     const waiter = Promise.withResolvers<Timestamp>();
+    const span = currentSpan();
     this.#timestampWaiters.push(waiter);
+    if (span) this.#timestampSpans.push(span);
     if (!this.#fetchingTimestamps) {
       this.#fetchingTimestamps = true;
       this.#host.clock.defer(() => void this.#fetchTimestamps());
@@ -99,8 +104,10 @@ export class PdClient {
   async #fetchTimestamps(): Promise<void> {
     while (this.#timestampWaiters.length > 0) {
       const waiters = this.#timestampWaiters.splice(0, MAX_TIMESTAMPS_PER_CALL);
+      const fetch = (): Promise<Timestamp> => this.call('timestamps', waiters.length);
+      const span = Span.shared('timestamp', this.#timestampSpans.splice(0), { batch: waiters.length });
       try {
-        let next = await this.call('timestamps', waiters.length);
+        let next = await (span ? span.around(fetch) : untraced(fetch));
         for (const waiter of waiters) waiter.resolve(next++);
       } catch (error) {
         for (const waiter of waiters) waiter.reject(error);

@@ -88,7 +88,8 @@ export class PessimisticLocks {
         if (host.clock.monotonicMs() >= deadlineMs)
           throw new KvError({ kind: 'lock-wait-timeout' }, `transaction ${waitingFor[0]} holds the lock`);
         isWaiting = true;
-        if (await pd.call('waitFor', { waiter: startTs, holder: waitingFor[0] })) {
+        const { key } = blockers.find((lock) => lock.startTs === waitingFor[0]) ?? blockers[0];
+        if (await pd.call('waitFor', { waiter: startTs, holder: waitingFor[0], key })) {
           throw new KvError({ kind: 'deadlock' }, `transaction ${waitingFor[0]} waits for this one`);
         }
       }

@@ -1,4 +1,5 @@
 import { type Bytes, compareBytes, type KeyRange } from '../codec/bytes.ts';
+import { traced } from '../host/tracing.ts';
 import type { KeyWrite } from '../protocol/kv-service.ts';
 import { maxTimestamp, type Timestamp } from '../protocol/timestamp.ts';
 import { Committer } from './committer.ts';
@@ -138,7 +139,7 @@ export class ClusterTransaction extends OverlayReader implements Transaction {
         options: { ...this.#setup.options, ...options },
         detach,
       };
-      return await new Committer(cluster, plan).run();
+      return await traced('commit', () => new Committer(cluster, plan).run(), { keys: writes.length });
     } finally {
       const strays = [...this.#locks.doubtful].filter((key) => !this.#locks.held.has(key) && !this.#buffer.get(key));
       if (strays.length > 0) detach(cluster.resolver.releasePessimistic(strays.sort(compareBytes), startTs));

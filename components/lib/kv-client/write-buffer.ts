@@ -12,6 +12,9 @@ export interface Limits {
 
 export const DEFAULT_LIMITS: Limits = { entryBytes: 6 << 20, transactionBytes: 1 << 30 };
 
+/** What each write costs in memory besides its bytes. It counts toward the transaction's limit. */
+const OVERHEAD_BYTES = 200;
+
 export interface BufferedWrite {
   /** Nothing for a delete. */
   readonly value: Bytes | undefined;
@@ -64,10 +67,10 @@ export class WriteBuffer {
     const bytes = sizeOf(key, write);
     checkKeyLength(key);
     if (write.value === '') throw new RangeError('a value cannot be empty');
-    if (bytes > entryBytes) {
+    if (bytes - OVERHEAD_BYTES > entryBytes) {
       throw new KvError(
         { kind: 'entry-too-large', limitBytes: entryBytes },
-        `an entry of ${bytes} bytes exceeds the limit of ${entryBytes}`,
+        `an entry of ${bytes - OVERHEAD_BYTES} bytes exceeds the limit of ${entryBytes}`,
       );
     }
     const previous = this.#writes.get(key);
@@ -101,5 +104,5 @@ export class WriteBuffer {
 }
 
 function sizeOf(key: Bytes, write: BufferedWrite | undefined): number {
-  return write ? key.length + (write.value?.length ?? 0) : 0;
+  return write ? OVERHEAD_BYTES + key.length + (write.value?.length ?? 0) : 0;
 }

@@ -42,7 +42,9 @@ export interface PdService {
   advanceSafePoint(timestamp: Timestamp): Timestamp;
 
   /** Records that one transaction waits for another, unless that closes a cycle. True if it does. */
-  waitFor(edge: { readonly waiter: Timestamp; readonly holder: Timestamp }): boolean;
+  waitFor(edge: LockWait): boolean;
+  /** The waits that have lasted for more than a moment. */
+  lockWaits(request: null): LockWait[];
   stopWaiting(waiter: Timestamp): void;
 }
 
@@ -52,6 +54,13 @@ export type PdError =
   | { readonly kind: 'refused'; readonly message: string }
   /** It may be allowed later, once somebody has changed something. */
   | { readonly kind: 'conflict'; readonly message: string };
+
+/** Transactions are known by their start timestamps. */
+export interface LockWait {
+  readonly waiter: Timestamp;
+  readonly holder: Timestamp;
+  readonly key: Bytes;
+}
 
 export interface ColumnPlacement extends KeyRange {
   /** Of the table or the partition. */

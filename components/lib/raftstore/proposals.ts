@@ -1,3 +1,4 @@
+import { currentSpan, type Span } from '../host/tracing.ts';
 import { type RegionError, regionRefusal } from '../protocol/region.ts';
 import type { LogPosition } from '../raft/types.ts';
 import type { Command } from './commands.ts';
@@ -6,14 +7,23 @@ export interface Proposal extends LogPosition {
   /** Saves the leader from unpacking its own entry. */
   readonly command: Command;
   readonly bytes: number;
+  readonly trace: ProposalTrace | undefined;
   resolve(): void;
   reject(error: Error): void;
+}
+
+/** The leader's own sync runs beside the quorum's, and may end before or after it. */
+interface ProposalTrace {
+  readonly parent: Span;
+  readonly append: Span;
+  readonly commit: Span;
 }
 
 /** The commands that a replica has proposed and not yet seen applied, in the order proposed. */
 export class Proposals {
   #queue: Proposal[] = [];
   #bytes = 0;
+  #tracedCount = 0;
 
   get bytes(): number {
     return this.#bytes;
@@ -25,7 +35,16 @@ export class Proposals {
 
   add(position: LogPosition, command: Command, bytes: number): Promise<void> {
     this.#bytes += bytes;
-    return new Promise((resolve, reject) => this.#queue.push({ ...position, command, bytes, resolve, reject }));
+    const parent = currentSpan();
+    const trace = parent && { parent, append: parent.child('raft append'), commit: parent.child('raft commit') };
+    if (trace) this.#tracedCount++;
+    const { index, term } = position;
+    return new Promise((resolve, reject) => this.#queue.push({ index, term, command, bytes, trace, resolve, reject }));
+  }
+
+  onSynced(lastIndex: number): void {
+    if (this.#tracedCount === 0) return;
+    for (const { index, trace } of this.#queue) if (index <= lastIndex) trace?.append.end();
   }
 
   /** The proposal that `entry` carries, if it is ours. Those of earlier terms can now never be applied. */
@@ -46,6 +65,9 @@ export class Proposals {
   #shift(): Proposal | undefined {
     const proposal = this.#queue.shift();
     this.#bytes -= proposal?.bytes ?? 0;
+    if (proposal?.trace) this.#tracedCount--;
+    proposal?.trace?.append.end();
+    proposal?.trace?.commit.end();
     return proposal;
   }
 }

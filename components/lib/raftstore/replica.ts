@@ -277,6 +277,7 @@ export class Replica {
   onSynced(request: SyncRequest): void {
     if (this.#destroyed) return;
     this.node.onSynced(request);
+    this.#proposals.onSynced(request.last.index);
     for (const message of request.messages) this.#send(message);
     if (this.isLeader || this.node.log.applied < this.node.log.commit) this.#context.activate(this);
   }
@@ -339,14 +340,19 @@ export class Replica {
     const proposal = this.#proposals.take(entry);
     const command = entry.data.length === 0 ? undefined : (proposal?.command ?? unpack<Command>(entry.data));
     const wait = command?.kind === 'write' ? writeBack?.admit(command.mutations) : undefined;
-    if (wait) return this.#holdUntil(wait);
+    if (wait) {
+      this.#holdUntil(wait);
+      return;
+    }
     // A change of the Region is saved at once, so everything before it must be too.
     const isAdmin = command !== undefined && command.kind !== 'write';
     if (isAdmin) this.#context.checkpoint();
     this.node.log.onApplied(entry.index);
     if (isAdmin) this.#records.note({ applied: entry.index });
     if (!command) return;
+    const span = proposal?.trace?.parent.child('raft apply');
     const error = command.kind === 'write' ? this.#applyWrite(command) : this.#applyAdmin(command);
+    span?.end();
     if (error) proposal?.reject(regionRefusal(error));
     else proposal?.resolve();
   }

@@ -1,5 +1,6 @@
 import { messageOf } from '../host/failure.ts';
 import type { Host, Timer } from '../host/host.ts';
+import { currentSpan, type Span, type SpanRecord } from '../host/tracing.ts';
 import { Channel } from './channel.ts';
 import { createHello, Kind, type Message, Refusal, type RequestOf, type ResponseOf, RpcError } from './rpc.ts';
 
@@ -28,7 +29,9 @@ export class RpcClient<Service> {
     timeoutMs: number,
   ): Promise<ResponseOf<Service[Name]>> {
     if (this.#closed) return Promise.reject(new RpcError('unreachable', 'the client is closed'));
-    return this.#link(address).call(method, request, timeoutMs) as Promise<ResponseOf<Service[Name]>>;
+    const span = currentSpan()?.child(`call ${method}`, { 'server.address': address });
+    const answer = this.#link(address).call(method, request, timeoutMs, span) as Promise<ResponseOf<Service[Name]>>;
+    return span ? span.around(() => answer) : answer;
   }
 
   /** Sends without waiting for an answer. The message may be lost. */
@@ -54,6 +57,7 @@ export class RpcClient<Service> {
 interface PendingCall {
   readonly method: string;
   readonly deadlineMs: number;
+  readonly span: Span | undefined;
   resolve(response: unknown): void;
   reject(error: Error): void;
 }
@@ -91,15 +95,17 @@ class Link {
     );
   }
 
-  call(method: string, request: unknown, timeoutMs: number): Promise<unknown> {
+  call(method: string, request: unknown, timeoutMs: number, span: Span | undefined): Promise<unknown> {
     return new Promise((resolve, reject) => {
       if (this.#channel.queuedBytes > MAX_QUEUED_BYTES) {
         throw new RpcError('unreachable', `${this.#address} is not keeping up`);
       }
       const { clock } = this.#host;
       const id = this.#nextId++;
-      this.#channel.send([Kind.request, id, method, request]);
-      this.#pending.set(id, { method, deadlineMs: clock.monotonicMs() + timeoutMs, resolve, reject });
+      this.#channel.send(
+        span ? [Kind.request, id, method, request, span.contexts] : [Kind.request, id, method, request],
+      );
+      this.#pending.set(id, { method, deadlineMs: clock.monotonicMs() + timeoutMs, span, resolve, reject });
       this.#deadlineCheck ??= clock.setTimer(DEADLINE_CHECK_MS, () => this.#expireCalls());
     });
   }
@@ -120,10 +126,10 @@ class Link {
       case Kind.goodbye:
         throw new RpcError('incompatible', `${this.#address} refused the connection: ${message[1]}`);
       case Kind.response:
-        this.#take(message[1])?.resolve(message[2]);
+        this.#take(message[1], message[3])?.resolve(message[2]);
         return;
       case Kind.refusal:
-        this.#take(message[1])?.reject(new Refusal(message[2]));
+        this.#take(message[1], message[3])?.reject(new Refusal(message[2]));
         return;
       case Kind.failure:
         this.#take(message[1])?.reject(new RpcError('failed', `${this.#address}: ${message[2]}`));
@@ -133,9 +139,10 @@ class Link {
     }
   }
 
-  #take(id: number): PendingCall | undefined {
+  #take(id: number, spans?: readonly SpanRecord[]): PendingCall | undefined {
     const call = this.#pending.get(id);
     this.#pending.delete(id);
+    if (spans) call?.span?.adopt(spans);
     return call;
   }
 

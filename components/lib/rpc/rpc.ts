@@ -9,6 +9,8 @@
  * A service is an interface whose methods each take one request; both ends are typed from it.
  */
 
+import type { SpanContext, SpanRecord } from '../host/tracing.ts';
+
 export const PROTOCOL_VERSION = 1;
 /** Upgrades roll, so a release still speaks the version of the one before it. */
 export const OLDEST_PROTOCOL_VERSION = 1;
@@ -26,10 +28,10 @@ export const Kind = { hello: 0, goodbye: 1, request: 2, notice: 3, response: 4, 
 export type Message =
   | readonly [kind: typeof Kind.hello, hello: Hello]
   | readonly [kind: typeof Kind.goodbye, reason: string]
-  | readonly [kind: typeof Kind.request, id: number, method: string, request: unknown]
+  | readonly [kind: typeof Kind.request, id: number, method: string, request: unknown, parents?: readonly SpanContext[]]
   | readonly [kind: typeof Kind.notice, method: string, request: unknown]
-  | readonly [kind: typeof Kind.response, id: number, response: unknown]
-  | readonly [kind: typeof Kind.refusal, id: number, reason: Reason]
+  | readonly [kind: typeof Kind.response, id: number, response: unknown, spans?: readonly SpanRecord[]]
+  | readonly [kind: typeof Kind.refusal, id: number, reason: Reason, spans?: readonly SpanRecord[]]
   | readonly [kind: typeof Kind.failure, id: number, message: string];
 
 export type RequestOf<Method> = Method extends (request: infer Request) => unknown ? Request : never;

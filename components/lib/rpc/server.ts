@@ -1,5 +1,6 @@
 import { InvariantError, messageOf } from '../host/failure.ts';
 import type { Connection, Host, Listener, ListenOptions, Timer } from '../host/host.ts';
+import type { Span, SpanContext } from '../host/tracing.ts';
 import { Channel } from './channel.ts';
 import { createHello, type Handlers, type Hello, Kind, type Message, objectionTo, Refusal } from './rpc.ts';
 
@@ -91,7 +92,7 @@ class Caller {
       this.#helloTimer.cancel();
       this.#channel.send([Kind.hello, createHello(clusterId)]);
     } else if (message[0] === Kind.request) {
-      if (this.#isFresh(message[1])) void this.#answer(message[1], message[2], message[3]);
+      if (this.#isFresh(message[1])) void this.#answer(message[1], message[2], message[3], message[4]);
     } else if (message[0] === Kind.notice) {
       this.#notice(message[1], message[2]);
     } else {
@@ -120,19 +121,27 @@ class Caller {
     }
   }
 
-  async #answer(id: number, method: string, request: unknown): Promise<void> {
+  async #answer(
+    id: number,
+    method: string,
+    request: unknown,
+    parents: readonly SpanContext[] | undefined,
+  ): Promise<void> {
     const { host, handlers } = this.#dispatch;
     this.#runningCalls++;
+    let span: Span | undefined;
     try {
       const handler = handlers.get(method);
       if (!handler) throw new Error(`unknown method ${method}`);
-      const response = handler(request);
+      span = parents && host.tracer.resume(method, parents);
+      const response = span ? span.around(() => handler(request)) : handler(request);
       this.#regulate();
-      this.#channel.send([Kind.response, id, response instanceof Promise ? await response : response]);
+      const value = response instanceof Promise ? await response : response;
+      this.#channel.send(span ? [Kind.response, id, value, span.records] : [Kind.response, id, value]);
     } catch (error) {
       if (error instanceof InvariantError) host.abort(error);
       if (error instanceof Refusal) {
-        this.#channel.send([Kind.refusal, id, error.reason]);
+        this.#channel.send([Kind.refusal, id, error.reason, span?.records]);
       } else {
         host.log.error({ method, error: error instanceof Error ? error.stack : error }, 'a call failed');
         this.#channel.send([Kind.failure, id, messageOf(error)]);

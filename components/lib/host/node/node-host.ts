@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { Registry } from 'prom-client';
 import type { Clock, Host, Logger } from '../host.ts';
+import { type SpanExporter, Tracer } from '../tracing.ts';
 import type { Certificates } from './certificates.ts';
 import { nodeDisk } from './node-disk.ts';
 import { NodeNetwork } from './node-network.ts';
@@ -18,14 +19,26 @@ const nodeClock: Clock = {
   defer: (callback) => void setImmediate(callback),
 };
 
-export function createNodeHost(log: Logger, certificates?: Certificates): Host {
+export interface NodeHostOptions {
+  readonly certificates?: Certificates;
+  /** The name under which its spans appear. */
+  readonly service?: string;
+  readonly exporter?: SpanExporter;
+}
+
+export function createNodeHost(
+  log: Logger,
+  { certificates, service = 'tideline', exporter }: NodeHostOptions = {},
+): Host {
+  const random = { fraction: Math.random, bytes: randomBytes };
   return {
     clock: nodeClock,
-    random: { fraction: Math.random, bytes: randomBytes },
+    random,
     network: new NodeNetwork(certificates),
     disk: nodeDisk,
     log,
     metrics: new Registry(),
+    tracer: new Tracer(service, nodeClock, random, exporter),
     abort(cause) {
       log.error({ error: cause instanceof Error ? cause.stack : String(cause) }, 'stopping on a fatal error');
       process.exit(1);

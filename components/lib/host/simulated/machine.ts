@@ -1,6 +1,7 @@
 import { Registry } from 'prom-client';
 import { MemoryEngine, MemoryVolume } from '../../engine/memory-engine.ts';
 import type { Clock, Disk, DiskUsage, Host, Logger, ScratchFile } from '../host.ts';
+import { Tracer } from '../tracing.ts';
 import { memoryFolder } from './memory-folder.ts';
 import { SimulatedProcess } from './process.ts';
 import type { Scheduler } from './scheduler.ts';
@@ -48,9 +49,11 @@ export class Machine {
     const { scheduler, network } = this.#world;
     const process = new SimulatedProcess(scheduler, this.name);
     this.#process = process;
+    const [clock, random] = [this.#clock(process), this.#random.fork()];
     return {
-      clock: this.#clock(process),
-      random: this.#random.fork(),
+      clock,
+      random,
+      tracer: new Tracer(this.name, clock, random),
       network: network.attach(process),
       disk: this.#disk(process),
       log: this.#logger(),
