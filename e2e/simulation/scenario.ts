@@ -6,6 +6,7 @@ import { FAULTS, type FaultName } from './faults.ts';
 export interface Scenario {
   readonly pd: number;
   readonly tikv: number;
+  readonly tiflash: number;
   readonly tidb: number;
   /** Without it, the clients use only the key-value interface, and no TiDB runs. */
   readonly sql: boolean;
@@ -25,6 +26,7 @@ export function drawScenario(random: SeededRandom): Scenario {
   return {
     pd: random.pick([1, 3, 3]),
     tikv: random.pick([3, 4, 4, 5]),
+    tiflash: 0,
     tidb: 2,
     sql: true,
     faults: (Object.keys(FAULTS) as FaultName[]).filter(
@@ -36,6 +38,7 @@ export function drawScenario(random: SeededRandom): Scenario {
     lull: random.chance(0.3),
     maxSyncMs: random.pick([1, 5, 30]),
     settings: {
+      ...SMALL_TREE,
       'pd.schedule.split-merge-interval': random.pick(['500ms', '3s', '1h']),
       'pd.schedule.max-store-down-time': random.pick(['3s', '30m']),
       'tikv.raftstore.pd-store-heartbeat-tick-interval': '300ms',

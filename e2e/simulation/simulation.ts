@@ -69,12 +69,17 @@ class Simulation {
     this.#world = cluster.world;
     this.#scenario = scenario;
     this.#cluster = cluster;
-    this.#workloads = [new ListAppend(), new Register(), ...(scenario.sql ? [new Bank()] : [])];
+    this.#workloads = [
+      new ListAppend(),
+      new Register(),
+      ...(scenario.sql ? [new Bank({ tiflash: scenario.tiflash > 0 })] : []),
+    ];
   }
 
   async run(): Promise<SimulationReport> {
     const cluster = this.#cluster;
     for (let index = 0; index < this.#scenario.tikv; index++) cluster.addTikv();
+    for (let index = 0; index < this.#scenario.tiflash; index++) cluster.addTiflash();
     for (let index = 0; index < this.#scenario.tidb; index++) cluster.add('tidb', this.#bootGateway);
     await cluster.settle(() => cluster.servers.size < cluster.names().length && 'a server has not started');
     for (const workload of this.#workloads) await workload.prepare?.(this.#anyClient());

@@ -1,4 +1,5 @@
 /** Transfers between accounts, in SQL, while indexes and columns come and go. Money is never made or lost. */
+import { sleep } from '../../components/lib/host/time.ts';
 import {
   Anomaly,
   type Client,
@@ -15,6 +16,8 @@ const OPENING_BALANCE = 100;
 const TOTAL = String(ACCOUNTS * OPENING_BALANCE);
 /** The index or the column is already there, or already gone. */
 const OUT_OF_TURN = new Set([1060, 1061, 1091]);
+const NO_TIFLASH = new Set([1815, 9012]);
+const TABLES = ['accounts', 'transfers'];
 const SCHEMA_CHANGES = [
   'ALTER TABLE transfers ADD UNIQUE INDEX by_receipt (receipt)',
   'ALTER TABLE transfers DROP INDEX by_receipt',
@@ -25,7 +28,13 @@ const SCHEMA_CHANGES = [
 export class Bank implements Workload {
   readonly name = 'bank';
   readonly #transfers: Outcome[] = [];
+  readonly #hasTiflash: boolean;
   #isChangingSchema = false;
+
+  /** With TiFlash, both engines must also give the same rows at the same timestamp. */
+  constructor({ tiflash }: { tiflash: boolean }) {
+    this.#hasTiflash = tiflash;
+  }
 
   prepare(client: Client): Promise<void> {
     return withConnection(client, async (sql) => {
@@ -36,6 +45,7 @@ export class Bank implements Workload {
       );
       await sql.query(`INSERT INTO accounts VALUES ${rows}`);
       await sql.query(`SPLIT TABLE accounts BY (${ACCOUNTS / 2})`);
+      for (const table of this.#hasTiflash ? TABLES : []) await sql.query(`ALTER TABLE ${table} SET TIFLASH REPLICA 1`);
     });
   }
 
@@ -44,6 +54,8 @@ export class Bank implements Workload {
     try {
       await withConnection(client, (sql) => {
         if (roll < 0.04 && !this.#isChangingSchema) return this.#changeSchema(sql, client);
+        if (roll > 0.85 && this.#hasTiflash)
+          return this.#compareEngines(sql, client.random.pick(TABLES)).then(() => {});
         return roll < 0.3 ? this.#audit(sql, client) : this.#transfer(sql, client);
       });
     } catch (error) {
@@ -73,6 +85,12 @@ export class Bank implements Workload {
           ? new Anomaly(`an index disagrees with its rows: ${error.message}`)
           : error;
       });
+      for (const table of this.#hasTiflash ? TABLES : []) {
+        for (let tries = 1; !(await this.#compareEngines(sql, table)); tries++) {
+          check(tries < 120, () => `TiFlash never serves ${table} again`);
+          await sleep(client.clock, 500);
+        }
+      }
       return this.#transfers.filter((outcome) => outcome === 'ok').length;
     });
   }
@@ -101,6 +119,22 @@ export class Bank implements Workload {
       total === TOTAL && Number(count) === ACCOUNTS,
       () => `the bank holds ${total} in ${count} accounts, by ${index}`,
     );
+  }
+
+  /** False if TiFlash cannot serve the table now. */
+  async #compareEngines(sql: SqlConnection, table: string): Promise<boolean> {
+    const read = async (engine: string): Promise<string> => {
+      await sql.query(`SET tidb_isolation_read_engines = '${engine}'`);
+      return (await sql.query(`SELECT * FROM ${table} ORDER BY id`)).join(' ');
+    };
+    await sql.query('BEGIN');
+    const rows = await read('tikv');
+    const columns = await read('tiflash').catch((error) => {
+      if (!NO_TIFLASH.has(error.errno)) throw error;
+    });
+    await sql.query('COMMIT');
+    check(columns === undefined || columns === rows, () => `the engines differ on ${table}:\n${rows}\n${columns}`);
+    return columns !== undefined;
   }
 
   /** If its client dies in here, there are no more schema changes; the one under way is left to the others. */

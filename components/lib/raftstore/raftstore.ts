@@ -11,7 +11,7 @@
 import type { Histogram } from 'prom-client';
 import type { Engine } from '../engine/engine.ts';
 import type { Host, Timer } from '../host/host.ts';
-import { latencyHistogram } from '../host/metrics.ts';
+import { counter, latencyHistogram } from '../host/metrics.ts';
 import {
   type PeerId,
   peerOn,
@@ -81,6 +81,10 @@ export class Raftstore {
 
   constructor({ host, config, engine, machine, directory }: RaftstoreOptions) {
     const transport = new Transport(host, directory);
+    const elections = counter(host.metrics, {
+      name: 'tikv_raftstore_elections_total',
+      help: 'Times that a replica here gave up on a leader that it had known.',
+    });
     this.storeId = directory.storeId;
     this.storage = new LocalStorage(engine);
     this.liveness = new Liveness(config, transport, (storeId) => this.#wakeReplicasWith(storeId));
@@ -95,6 +99,7 @@ export class Raftstore {
       activate: (replica) => this.#activate(replica),
       sendSnapshot: (replica, to) => this.#sender.request(replica, to),
       onRegionChanged: (replica, before, change) => this.#onRegionChanged(replica, before, change),
+      onElection: () => elections.inc(),
       onStatusChanged: (replica) => this.#announce(replica),
     };
     this.#syncDuration = latencyHistogram(host.metrics, {

@@ -54,6 +54,8 @@ export interface ReplicaContext {
   checkpoint(): void;
   sendSnapshot(replica: Replica, to: Peer): void;
   onRegionChanged(replica: Replica, before: Region, change: Change): void;
+  /** The replica has timed out on its leader, or as leader on its quorum. */
+  onElection(): void;
   /** The leader has changed, or a follower has caught up. */
   onStatusChanged(replica: Replica): void;
 }
@@ -227,7 +229,9 @@ export class Replica {
 
   tick(): void {
     const { config, liveness, host } = this.#context;
+    const hadLeader = this.node.leaderId !== undefined;
     if (!this.installing) this.node.tick();
+    if (hadLeader && this.node.leaderId === undefined) this.#context.onElection();
     if (this.hasLeft && this.#idleTicks % config.electionTicks === 0) this.#askForRelease();
     if (this.isLeader) {
       this.ledAtMs = host.clock.monotonicMs();

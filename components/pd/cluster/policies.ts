@@ -11,6 +11,20 @@ const RULES = 'rule/';
 const EVICTED = 'evict-leader/';
 const DISABLED = 'disabled-scheduler/';
 
+export function defaultRule(config: ClusterConfig): PlacementRule {
+  return {
+    groupId: 'pd',
+    id: 'default',
+    start: '',
+    end: '',
+    role: 'voter',
+    count: config['replication.max-replicas'],
+    constraints: [],
+    locationLabels: config['replication.location-labels'],
+    isolationLevel: config['replication.isolation-level'],
+  };
+}
+
 function ruleKey({ groupId, id }: Pick<PlacementRule, 'groupId' | 'id'>): string {
   return RULES + JSON.stringify([groupId, id]);
 }
@@ -45,19 +59,7 @@ export class Policies {
 
   /** The first is the default rule, which follows the `replication` settings. */
   get rules(): PlacementRule[] {
-    const { config } = this;
-    const defaultRule: PlacementRule = {
-      groupId: 'pd',
-      id: 'default',
-      start: '',
-      end: '',
-      role: 'voter',
-      count: config['replication.max-replicas'],
-      constraints: [],
-      locationLabels: config['replication.location-labels'],
-      isolationLevel: config['replication.isolation-level'],
-    };
-    return [defaultRule, ...this.#ledger.metadata.values<PlacementRule>(RULES)];
+    return [defaultRule(this.config), ...this.#ledger.metadata.values<PlacementRule>(RULES)];
   }
 
   /** With no rule, deletes it. */

@@ -12,7 +12,7 @@ export interface PlantedBug {
 
 const WRONG_DATA =
   /Anomaly: (snapshot isolation|.* is not linearizable|.* was read as|an acknowledged|a failed|a transaction)/;
-const BUSY = { sql: false, lull: false, thinkMs: 25, faultGapMs: 500, durationMs: 6000 };
+const BUSY = { sql: false, tiflash: 0, lull: false, thinkMs: 25, faultGapMs: 500, durationMs: 6000 };
 
 export const PLANTED_BUGS: Readonly<Record<string, PlantedBug>> = {
   'acknowledge before sync': {
