@@ -20,7 +20,6 @@ import { handlesIn, Replayer } from './replay/replayer.ts';
 import { SchemaCache } from './replay/schema-cache.ts';
 import { Uncommitted } from './replay/uncommitted.ts';
 
-const CHECKPOINT_INTERVAL_MS = 2000;
 const SCHEMA_REFRESH_MS = 10_000;
 const RETRY_MS = 1000;
 const STALL_POLL_MS = 10;
@@ -46,7 +45,7 @@ export class ColumnStore implements StateMachine, WriteBack {
   readonly #maintenance: Maintenance;
   readonly #mergeDuration: Histogram;
   #raftstore: Raftstore | undefined;
-  #timers: Timer[] = [];
+  #schemaRefresh: Timer | undefined;
   #maintaining: Promise<void> | undefined;
   #isBehind = false;
   #closed = false;
@@ -90,18 +89,18 @@ export class ColumnStore implements StateMachine, WriteBack {
     });
   }
 
+  get isCheckpointDue(): boolean {
+    return this.tree.unsavedBytes + this.uncommitted.unsavedBytes > this.#options.config.unsavedBytes;
+  }
+
   start(raftstore: Raftstore): void {
     const { host } = this.#options;
     this.#raftstore = raftstore;
-    this.#timers = [
-      repeat(host, 'the checkpoint', CHECKPOINT_INTERVAL_MS, async () => this.#checkpointAndMaintain()),
-      repeat(host, 'refreshing the schemas', SCHEMA_REFRESH_MS, () => this.#refreshSchemas()),
-    ];
+    this.#schemaRefresh = repeat(host, 'refreshing the schemas', SCHEMA_REFRESH_MS, () => this.#refreshSchemas());
   }
 
   admit(mutations: readonly Mutation[]): Promise<void> | undefined {
-    const { host, config } = this.#options;
-    if (this.tree.unsavedBytes + this.uncommitted.unsavedBytes > config.unsavedBytes) this.#checkpointAndMaintain();
+    const { host } = this.#options;
     if (this.#isBehind) {
       counter(host.metrics, {
         name: 'tiflash_storage_write_stall_seconds_total',
@@ -128,6 +127,8 @@ export class ColumnStore implements StateMachine, WriteBack {
     this.#pages.moveChangesTo(batch);
     this.uncommitted.moveChangesTo(batch);
     this.safePoint.moveChangeTo(batch);
+    this.#isBehind = this.#maintenance.isBehind;
+    this.#options.host.clock.defer(() => this.#keepMaintaining());
   }
 
   export(): never {
@@ -136,13 +137,11 @@ export class ColumnStore implements StateMachine, WriteBack {
 
   async close(): Promise<void> {
     this.#closed = true;
-    for (const timer of this.#timers) timer.cancel();
+    this.#schemaRefresh?.cancel();
     await this.#maintaining;
   }
 
-  #checkpointAndMaintain(): void {
-    this.#raftstore?.checkpoint();
-    this.#isBehind = this.#maintenance.isBehind;
+  #keepMaintaining(): void {
     this.#maintaining ??= this.#maintain().finally(() => {
       this.#maintaining = undefined;
     });

@@ -54,6 +54,7 @@ export function cleanupHandlers({
 
     async destroyRange(request) {
       const replica = await lead(request);
+      raftstore.checkpoint();
       const source = rows.export(request.range);
       const doomed = source.next(DESTROY_BYTES).filter(([family]) => family !== RAFT_FAMILY);
       source.close();

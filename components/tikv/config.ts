@@ -5,13 +5,18 @@ import { readStoreConfig, type StoreConfig } from '../lib/raftstore/store-config
 import type { SplitConfig } from './splitter.ts';
 
 export interface TikvConfig extends StoreConfig {
+  readonly versionCacheBytes: number;
   readonly split: SplitConfig;
 }
 
 export function readTikvConfig(settings: Settings): TikvConfig {
   const store = readStoreConfig(settings, { name: 'tikv', port: 20160, statusPort: 20180, blockCacheBytes: 256 << 20 });
   if ('engine' in store.labels) throw new StartupError('the label engine is reserved for TiFlash');
-  return { ...store, split: readSplitConfig(settings) };
+  return {
+    ...store,
+    versionCacheBytes: settings.get('storage.version-cache.capacity', positiveSize, store.engine.blockCacheBytes / 2),
+    split: readSplitConfig(settings),
+  };
 }
 
 function readSplitConfig(settings: Settings): SplitConfig {

@@ -18,7 +18,6 @@ import type { Replica } from '../lib/raftstore/replica.ts';
 import { type Handlers, Refusal, type RequestOf } from '../lib/rpc/rpc.ts';
 import type { OpenPipeline, Pipeline } from './coprocessor/pipeline.ts';
 import { type Walk, walkBackward, walkForward } from './mvcc/scanner.ts';
-import { valueAt } from './mvcc/versions.ts';
 import { checkRanges, checkSafePoint, type Storage } from './storage.ts';
 import { keyRefusal } from './txn/draft.ts';
 
@@ -80,12 +79,14 @@ export class Reads {
       }
       const values: (Bytes | undefined)[] = [];
       let bytes = 0;
-      for (const key of keys) {
-        const value = valueAt(rows.engine, key, ts);
-        values.push(value);
-        bytes += key.length + (value?.length ?? 0);
-        if (bytes > MAX_GET_BYTES) break;
-      }
+      rows.read(keys, (versions) => {
+        for (const key of keys) {
+          const value = versions.valueAt(key, ts);
+          values.push(value);
+          bytes += key.length + (value?.length ?? 0);
+          if (bytes > MAX_GET_BYTES) break;
+        }
+      });
       replica.traffic.readBytes += bytes;
       replica.traffic.readKeys += values.length;
       return values;

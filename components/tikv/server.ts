@@ -33,7 +33,7 @@ export interface TikvServer extends RunningServer {
 export async function startTikv(host: Host, config: TikvConfig): Promise<TikvServer> {
   const node = await StoreNode.enrol(host, config, 'TiKV', DATA_FAMILIES);
   const { pd, addresses } = node;
-  const rows = new RowStore(node.engine);
+  const rows = new RowStore(node.engine, config.versionCacheBytes);
   const queues = new LockQueues(host.clock, (key) => rows.locks.has(key));
   rows.onUnlock = (key) => queues.onUnlock(key);
   const raftstore = await node.openRaftstore(rows);

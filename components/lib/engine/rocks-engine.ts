@@ -13,20 +13,32 @@ import {
 /** What is left of the binding's key buffer beside the longest key. */
 const FAR_BOUND_BYTES = 90;
 
+type SharedBuffer = Buffer & {
+  readonly end?: number;
+  latin1Slice(start: number, end: number): string;
+  latin1Write(text: string, offset: number): number;
+};
+
 /** Reading the binding's shared buffers straight into strings is ten times cheaper than a Buffer for each row. */
 const byteStringCodecs = {
   keyEncoder: {
-    writeKey(key: Bytes, target: Buffer, start: number): number {
+    writeKey(key: Bytes, target: SharedBuffer, start: number): number {
       checkKey(key);
-      return start + target.write(key, start, 'latin1');
+      return start + target.latin1Write(key, start);
     },
-    readKey: (source: Buffer, start: number, end: number): Bytes => source.toString('latin1', start, end),
+    readKey: (source: SharedBuffer, start: number, end: number): Bytes => source.latin1Slice(start, end),
   },
   encoder: {
     encode: (value: Bytes): Buffer => Buffer.from(value, 'latin1'),
-    decode: (source: Buffer & { end?: number }): Bytes => source.toString('latin1', 0, source.end ?? source.length),
+    decode: (source: SharedBuffer): Bytes => source.latin1Slice(0, source.end ?? source.length),
   },
 };
+
+/**
+ * One thread writes, so transactions are only batches: pessimistic ones skip the search for conflicts, and need no
+ * flushed memory tables kept for it, of which the binding would keep sixteen for each family.
+ */
+const TUNING = { pessimistic: true, maxWriteBufferSizeToMaintain: 1, maxWriteBufferNumber: 4 };
 
 export class RocksEngine implements Engine {
   readonly #families = new Map<string, RocksDatabase>();
@@ -38,7 +50,7 @@ export class RocksEngine implements Engine {
     mkdirSync(directory, { recursive: true });
     RocksDatabase.config({ blockCacheSize: options.blockCacheBytes });
     const open = (name: string): RocksDatabase => {
-      const settings = { ...byteStringCodecs, name, writeBufferSize: options.writeBufferBytes };
+      const settings = { ...byteStringCodecs, ...TUNING, name, writeBufferSize: options.writeBufferBytes };
       return RocksDatabase.open(directory, settings as unknown as RocksDatabaseOptions);
     };
     this.#root = open('default');
@@ -53,11 +65,13 @@ export class RocksEngine implements Engine {
   cursor(family: string, range: KeyRange, direction: 'forward' | 'reverse' = 'forward'): Cursor {
     // The bound that the cursor moves toward is widened to fit the buffer; RocksCursor enforces the exact one.
     const shortEnd = range.end.length > FAR_BOUND_BYTES ? prefixEnd(range.end.slice(0, FAR_BOUND_BYTES)) : range.end;
+    // The binding's cursors otherwise bypass the block cache.
     const bounds =
       direction === 'forward'
-        ? { start: range.start || undefined, end: shortEnd || undefined }
+        ? { start: range.start || undefined, end: shortEnd || undefined, fillCache: true }
         : {
             reverse: true,
+            fillCache: true,
             start: range.end || undefined,
             end: range.start.slice(0, FAR_BOUND_BYTES) || undefined,
             exclusiveStart: false,

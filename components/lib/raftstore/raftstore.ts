@@ -37,6 +37,7 @@ import { SnapshotSender } from './snapshot-sender.ts';
 import type { StateMachine } from './state-machine.ts';
 import { type StoreDirectory, Transport } from './transport.ts';
 
+const CHECKPOINT_TICKS = 10;
 const HOUSEKEEPING_TICKS = 100;
 /** Bounds one pass, so that ten thousand Regions waking together do not hold the event loop. */
 const MAX_REPLICAS_PER_PASS = 1024;
@@ -72,6 +73,8 @@ export class Raftstore {
   readonly #observers: RaftstoreObserver[] = [];
   readonly #awake = new Set<Replica>();
   readonly #active = new Set<Replica>();
+  /** Those that have applied entries since the last checkpoint. */
+  readonly #unsaved = new Set<Replica>();
   readonly #syncDuration: Histogram;
   readonly #passDuration: Histogram;
   #passPlanned = false;
@@ -95,6 +98,7 @@ export class Raftstore {
       transport,
       storage: this.storage,
       liveness: this.liveness,
+      onApplying: (replica) => this.#unsaved.add(replica),
       checkpoint: () => this.checkpoint(),
       activate: (replica) => this.#activate(replica),
       sendSnapshot: (replica, to) => this.#sender.request(replica, to),
@@ -149,10 +153,9 @@ export class Raftstore {
 
   /** Writes what a write-back machine holds in memory, in one batch with the applied indexes that it reflects. */
   checkpoint(): void {
-    const { writeBack } = this.#context.machine;
-    if (!writeBack) return;
-    writeBack.save(this.storage.batch);
-    for (const replica of this.replicas.all()) replica.onCheckpoint();
+    this.#context.machine.writeBack?.save(this.storage.batch);
+    for (const replica of this.#unsaved) if (!replica.isDestroyed) replica.onCheckpoint();
+    this.#unsaved.clear();
     this.storage.flush();
   }
 
@@ -218,6 +221,7 @@ export class Raftstore {
     }
     transport.flush();
     const hasWrites = this.storage.batch.length > 0;
+    if (this.#context.machine.writeBack?.isCheckpointDue) this.checkpoint();
     this.storage.flush();
     if (hasWrites) this.#passDuration.observe((host.clock.monotonicMs() - passBeganMs) / 1000);
     if (this.#active.size > 0) this.#planPass();
@@ -248,6 +252,7 @@ export class Raftstore {
       this.#merges.drive(replica);
       this.#activate(replica);
     }
+    if (this.#ticks % CHECKPOINT_TICKS === 0) this.checkpoint();
     if (++this.#ticks % HOUSEKEEPING_TICKS === 0) this.#keepHouse();
     this.#ticker = host.clock.setTimer(config.tickMs, () => this.#tick());
   }

@@ -51,7 +51,7 @@ export class RangeCleaner {
       await this.#clear(job.range);
       if (this.#closed) return;
       this.#storage.saveDoomedRange(job.sequence, undefined);
-      this.#storage.flush();
+      this.#checkpoint();
       this.#jobs.shift();
       job.done?.();
     }
@@ -60,10 +60,8 @@ export class RangeCleaner {
   async #clear(range: KeyRange): Promise<void> {
     await yieldTurn(this.#host.clock);
     if (this.#closed) return;
-    if (this.#machine.writeBack) {
-      this.#machine.writeBack.deleteRange(range);
-      return this.#checkpoint();
-    }
+    if (this.#machine.writeBack?.deleteRange) return this.#machine.writeBack.deleteRange(range);
+    this.#checkpoint();
     const source = this.#machine.export(range);
     while (!this.#closed) {
       const slice = source.next(SLICE_BYTES);

@@ -1,5 +1,6 @@
-import { pack, unpack } from '../codec/message-pack.ts';
+import { unpack } from '../codec/message-pack.ts';
 import type { Host } from '../host/host.ts';
+import { Span } from '../host/tracing.ts';
 import {
   type Peer,
   type PeerId,
@@ -35,7 +36,6 @@ import { ReplicaRecords } from './replica-records.ts';
 import { grown, NO_SIZE, type SizeEstimate, type StateMachine } from './state-machine.ts';
 import type { Transport } from './transport.ts';
 
-const MAX_PROPOSED_BYTES = 32 << 20;
 const APPLY_BYTES_PER_TURN = 1 << 20;
 const READ_TIMEOUT_MS = 3000;
 
@@ -51,6 +51,7 @@ export interface ReplicaContext {
   readonly liveness: Liveness;
   /** Has `advance` called at the end of this turn, and `tick` until the replica hibernates. */
   activate(replica: Replica): void;
+  onApplying(replica: Replica): void;
   checkpoint(): void;
   sendSnapshot(replica: Replica, to: Peer): void;
   onRegionChanged(replica: Replica, before: Region, change: Change): void;
@@ -70,7 +71,7 @@ export class Replica {
   /** When a leader was last heard from, or this replica led. */
   ledAtMs: number;
   readonly #context: ReplicaContext;
-  readonly #proposals = new Proposals();
+  readonly #proposals: Proposals;
   readonly #reads = new PendingReads();
   readonly #lease: Lease;
   readonly #links: PeerLinks;
@@ -99,6 +100,7 @@ export class Replica {
       state,
       random: () => host.random.fraction(),
     });
+    this.#proposals = new Proposals(this.node);
     this.#learnPeers();
   }
 
@@ -145,10 +147,11 @@ export class Replica {
   }
 
   /** Settles once the write is applied here. It keeps its place in the order of calls. */
-  async write(command: WriteCommand): Promise<void> {
+  write(command: WriteCommand): Promise<void> {
     const error = this.#leaderError() ?? accessError(this.region, command.version);
-    if (error) throw regionRefusal(error);
-    return this.#propose('normal', command);
+    if (error) return Promise.reject(regionRefusal(error));
+    this.wake();
+    return this.#proposals.write(command);
   }
 
   async change(change: AdminChange, epoch = this.region.epoch): Promise<void> {
@@ -157,12 +160,13 @@ export class Replica {
     const notLeader = this.#leaderError();
     if (notLeader) throw regionRefusal(notLeader);
     if (next.error) throw regionRefusal(next.error);
-    if (!isPeerChange(change)) return this.#propose('normal', command);
+    this.wake();
+    if (!isPeerChange(change)) return this.#proposals.propose('normal', command);
     if (change.peer.id === this.peerId) throw regionRefusal({ kind: 'busy', message: 'a leader cannot remove itself' });
     if (!keepsQuorum(this.node, next.region, this.#context.liveness)) {
       throw regionRefusal({ kind: 'busy', message: 'the change would leave no working quorum' });
     }
-    return this.#propose('membership', command);
+    return this.#proposals.propose('membership', command);
   }
 
   /**
@@ -193,6 +197,7 @@ export class Replica {
   /** False if `peer` could not take over quickly. */
   transferLeader(peer: Peer): boolean {
     if (!canTakeOver(this.node, peer, this.#context.liveness)) return false;
+    this.#proposals.flush();
     this.node.leadership?.announceCommit();
     this.node.leadership?.transferTo(peer.id);
     this.wake();
@@ -253,6 +258,7 @@ export class Replica {
 
   /** Does this turn's work, adding its writes to the store's batch. Returns what then awaits the sync. */
   advance(): SyncRequest | undefined {
+    this.#proposals.flush();
     const ready = this.node.takeReady();
     this.#lease.observe(this.node.leadership, this.#context.host.clock.monotonicMs());
     this.log.append(ready.entries);
@@ -331,19 +337,11 @@ export class Replica {
     this.log.clear(0);
   }
 
-  #propose(kind: Entry['kind'], command: Command): Promise<void> {
-    const data = pack(command);
-    const index = this.#proposals.bytes > MAX_PROPOSED_BYTES ? undefined : this.node.propose(kind, data);
-    if (index === undefined) throw regionRefusal({ kind: 'busy', message: 'the leader cannot take proposals now' });
-    this.wake();
-    return this.#proposals.add({ index, term: this.node.term }, command, data.length);
-  }
-
   #apply(entry: Entry): void {
     const { writeBack } = this.#context.machine;
     const proposal = this.#proposals.take(entry);
     const command = entry.data.length === 0 ? undefined : (proposal?.command ?? unpack<Command>(entry.data));
-    const wait = command?.kind === 'write' ? writeBack?.admit(command.mutations) : undefined;
+    const wait = command?.kind === 'write' ? writeBack?.admit?.(command.mutations) : undefined;
     if (wait) {
       this.#holdUntil(wait);
       return;
@@ -352,13 +350,14 @@ export class Replica {
     const isAdmin = command !== undefined && command.kind !== 'write';
     if (isAdmin) this.#context.checkpoint();
     this.node.log.onApplied(entry.index);
+    this.#context.onApplying(this);
     if (isAdmin) this.#records.note({ applied: entry.index });
     if (!command) return;
-    const span = proposal?.trace?.parent.child('raft apply');
+    const span = proposal?.trace && Span.shared('raft apply', proposal.trace.parents);
     const error = command.kind === 'write' ? this.#applyWrite(command) : this.#applyAdmin(command);
     span?.end();
-    if (error) proposal?.reject(regionRefusal(error));
-    else proposal?.resolve();
+    if (error) proposal?.outcome.reject(regionRefusal(error));
+    else proposal?.outcome.resolve();
   }
 
   #holdUntil(wait: Promise<void>): void {

@@ -139,11 +139,12 @@ export class SnapshotReceiver {
       const chunk = storage.stagedChunk(transferId, sequence);
       if (chunk === undefined) break;
       const mutations = unpackBytes<Mutation[]>(chunk);
-      for (let wait = machine.writeBack?.admit(mutations); wait; wait = machine.writeBack?.admit(mutations)) {
+      for (let wait = machine.writeBack?.admit?.(mutations); wait; wait = machine.writeBack?.admit?.(mutations)) {
         await wait;
         if (this.#closed || replica.isDestroyed) return;
       }
       size = grown(size, machine.apply(mutations, storage.batch));
+      if (machine.writeBack?.isCheckpointDue) this.#context.checkpoint();
       storage.flush();
       await yieldTurn(host.clock);
     }

@@ -64,11 +64,13 @@ export class SnapshotSender {
   }
 
   async #send(job: Job): Promise<number> {
-    const { host, storage, machine, transport } = this.#context;
+    const { host, checkpoint, machine, transport } = this.#context;
     const { replica, leadership, to } = job;
     this.#checkWanted(job);
-    storage.flush();
+    checkpoint();
     const { region, node } = replica;
+    // After a restart the data may be ahead of the applied index, until the log has been applied again.
+    if (node.log.applied < leadership.firstIndex) throw new Error('the leader is still catching up');
     const position = { index: node.log.applied, term: node.log.termAt(node.log.applied) ?? 0 };
     const transferId = host.random.bytes(8).toString('hex');
     const source = machine.export(region);

@@ -5,21 +5,24 @@ import type { Mutation } from '../engine/engine.ts';
 export interface StateMachine {
   /** Adds the engine writes to `batch`, which is written before anything else can run. */
   apply(mutations: readonly Mutation[], batch: Mutation[]): Growth;
-  /** The puts that rebuild `range` as it is at the time of the call. */
+  /** The puts that rebuild `range` as it is at the time of the call, which follows a checkpoint. */
   export(range: KeyRange): MutationSource;
   readonly writeBack?: WriteBack;
 }
 
 /**
- * For a machine that keeps what it applies in memory, with the Raft log as its write-ahead log. The applied indexes on
- * disk then move only at a checkpoint, and after a crash the entries since are applied again.
+ * For a machine that keeps some of what it applies in memory, with the Raft log as its write-ahead log. The applied
+ * indexes on disk then move only at a checkpoint, and after a crash the entries since are applied again.
  */
 export interface WriteBack {
-  /** Nothing if `mutations` can be applied now. Otherwise ask again once this has settled; it never rejects. */
-  admit(mutations: readonly Mutation[]): Promise<void> | undefined;
-  deleteRange(range: KeyRange): void;
+  /** Otherwise there is one every second or so. */
+  readonly isCheckpointDue: boolean;
   /** Adds all that has been applied since the last call to `batch`. */
   save(batch: Mutation[]): void;
+  /** Nothing if `mutations` can be applied now. Otherwise ask again once this has settled; it never rejects. */
+  admit?(mutations: readonly Mutation[]): Promise<void> | undefined;
+  /** In place of deleting each key that `export` gives. */
+  deleteRange?(range: KeyRange): void;
 }
 
 export interface MutationSource {

@@ -5,41 +5,73 @@ import { type Engine, type Mutation, pairsOf } from '../../lib/engine/engine.ts'
 import { exportFamilies } from '../../lib/raftstore/engine-source.ts';
 import { RAFT_FAMILY } from '../../lib/raftstore/local-storage.ts';
 import { StoreSafePoint, safePointMutation } from '../../lib/raftstore/safe-point.ts';
-import type { Growth, MutationSource, StateMachine } from '../../lib/raftstore/state-machine.ts';
+import type { Growth, MutationSource, StateMachine, WriteBack } from '../../lib/raftstore/state-machine.ts';
+import { UnsavedFamily } from '../../lib/raftstore/unsaved-family.ts';
+import { NewestVersions } from './newest-versions.ts';
+import { VersionReader } from './versions.ts';
 
 /** A key's long values go before its write records, so that a column store can pair them as they come. */
 const EXPORT_ORDER = ['lock', 'default', 'write'];
+/** Bounds how long a checkpoint holds the event loop. */
+const MAX_UNSAVED_LOCKS = 16_384;
 
-/** TiKV's state machine: versions in the engine, and the `lock` family mirrored in memory so that reads skip it. */
-export class RowStore implements StateMachine {
+/**
+ * TiKV's state machine. Versions go straight to the engine. Locks live in memory, and reach the engine only at a
+ * checkpoint, which most of them do not last until; applying the log again from there is harmless to the versions.
+ */
+export class RowStore implements StateMachine, WriteBack {
+  readonly writeBack: WriteBack = this;
   readonly engine: Engine;
   /** By user key. */
   readonly locks = createOrderedMap<Lock>();
   readonly safePoint: StoreSafePoint;
   /** Hears of each lock that is removed. */
   onUnlock: (key: Bytes) => void = () => {};
+  readonly #newest: NewestVersions;
+  readonly #unsavedLocks = new UnsavedFamily('lock');
 
-  constructor(engine: Engine) {
+  constructor(engine: Engine, cacheBytes: number) {
     this.engine = engine;
+    this.#newest = new NewestVersions(cacheBytes);
     this.safePoint = new StoreSafePoint(engine);
     for (const [key, value] of pairsOf(engine, 'lock', { start: '', end: '' })) {
       this.locks.set(userKeyOf(key), decodeLock(value));
     }
   }
 
+  get isCheckpointDue(): boolean {
+    return this.#unsavedLocks.count > MAX_UNSAVED_LOCKS;
+  }
+
+  /** Runs `work`, which must not wait, with a reader for `keys`. */
+  read<Result>(keys: readonly Bytes[], work: (versions: VersionReader) => Result): Result {
+    const versions = new VersionReader(this.engine, keys, this.#newest);
+    try {
+      return work(versions);
+    } finally {
+      versions.close();
+    }
+  }
+
+  save(batch: Mutation[]): void {
+    this.#unsavedLocks.moveTo(batch);
+  }
+
   apply(mutations: readonly Mutation[], batch: Mutation[]): Growth {
     const growth = { bytes: 0, keys: 0, deletedKeys: 0 };
     for (const mutation of mutations) {
       const [family, key, value] = mutation;
-      if (family === RAFT_FAMILY) {
+      if (family === 'lock') {
+        this.#setLock(key, value);
+      } else if (family === RAFT_FAMILY) {
         this.safePoint.raise(value);
         this.safePoint.moveChangeTo(batch);
-        continue;
+      } else {
+        if (value !== undefined) growth.bytes += key.length + value.length;
+        if (family === 'write') growth[value === undefined ? 'deletedKeys' : 'keys']++;
+        if (family === 'write') this.#newest.onWrite(key, value);
+        batch.push(mutation);
       }
-      if (family === 'lock') this.#mirror(userKeyOf(key), value);
-      else if (value !== undefined) growth.bytes += key.length + value.length;
-      if (family === 'write') growth[value === undefined ? 'deletedKeys' : 'keys']++;
-      batch.push(mutation);
     }
     return growth;
   }
@@ -51,8 +83,13 @@ export class RowStore implements StateMachine {
     return { next: (limitBytes) => preamble.splice(0).concat(data.next(limitBytes)), close: () => data.close() };
   }
 
-  #mirror(key: Bytes, value: Bytes | undefined): void {
-    if (value !== undefined) this.locks.set(key, decodeLock(value));
-    else if (this.locks.delete(key)) this.onUnlock(key);
+  #setLock(stored: Bytes, value: Bytes | undefined): void {
+    const key = userKeyOf(stored);
+    if (value !== undefined) {
+      this.#unsavedLocks.set(stored, value, !this.locks.set(key, decodeLock(value)));
+    } else if (this.locks.delete(key)) {
+      this.#unsavedLocks.set(stored, undefined, true);
+      this.onUnlock(key);
+    }
   }
 }

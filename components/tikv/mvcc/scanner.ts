@@ -3,10 +3,7 @@ import { type Bytes, type KeyRange, nextKey } from '../../lib/codec/bytes.ts';
 import { storedRange, TIMESTAMP_BYTES, timestampSuffix, userKeyOf } from '../../lib/codec/mvcc.ts';
 import type { Engine } from '../../lib/engine/engine.ts';
 import type { Timestamp } from '../../lib/protocol/timestamp.ts';
-import { PAST_VERSIONS, valueAt, valueOfPut } from './versions.ts';
-
-/** A seek costs about as much as this many steps. */
-const STEPS_BEFORE_SEEK = 16;
+import { PAST_VERSIONS, STEPS_BEFORE_SEEK, VersionReader, valueOfPut } from './versions.ts';
 
 export interface Walk {
   readonly engine: Engine;
@@ -73,7 +70,9 @@ export function walkBackward(walk: Walk, range: KeyRange): Bytes | undefined {
       }
       let value = newest[0] === 'P' ? valueOfPut(engine, stored, newest) : undefined;
       if (steps === STEPS_BEFORE_SEEK) {
-        value = valueAt(engine, key, walk.ts);
+        const reader = new VersionReader(engine, [key]);
+        value = reader.valueAt(key, walk.ts);
+        reader.close();
         cursor.close();
         cursor = engine.cursor('write', { start, end: stored }, 'reverse');
         more = cursor.next();

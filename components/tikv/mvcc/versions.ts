@@ -9,33 +9,23 @@ import {
   timestampSuffix,
   type Write,
 } from '../../lib/codec/mvcc.ts';
-import type { Engine } from '../../lib/engine/engine.ts';
+import type { Cursor, Engine } from '../../lib/engine/engine.ts';
 import { invariant } from '../../lib/host/failure.ts';
 import type { Timestamp } from '../../lib/protocol/timestamp.ts';
+import type { NewestVersions } from './newest-versions.ts';
 
 /** Above every timestamp suffix. */
 export const PAST_VERSIONS = '\xff'.repeat(TIMESTAMP_BYTES + 1);
+/** A seek costs about as much as this many steps. */
+export const STEPS_BEFORE_SEEK = 12;
+/** Fewer keys each get a cursor that ends with the key, since a wider one may have to skip much that was deleted. */
+const MIN_KEYS_TO_SHARE = 16;
 
 /** The value that a put record stands for. `stored` is its key without the timestamp. */
 export function valueOfPut(engine: Engine, stored: Bytes, record: Bytes): Bytes {
   const value = shortValueOf(record) ?? engine.get('default', stored + timestampSuffix(decodeWrite(record).startTs));
   invariant(value !== undefined, 'a committed value is missing from the default family');
   return value;
-}
-
-/** What a snapshot at `ts` sees, locks aside. */
-export function valueAt(engine: Engine, key: Bytes, ts: Timestamp): Bytes | undefined {
-  const stored = storedKey(key);
-  const cursor = engine.cursor('write', { start: stored + timestampSuffix(ts), end: stored + PAST_VERSIONS });
-  try {
-    while (cursor.next()) {
-      if (cursor.value[0] === 'P') return valueOfPut(engine, stored, cursor.value);
-      if (cursor.value[0] === 'D') break;
-    }
-    return undefined;
-  } finally {
-    cursor.close();
-  }
 }
 
 /** A key's history as it matters to the transaction that started at some timestamp. */
@@ -53,29 +43,109 @@ export interface History {
   readonly current: Bytes | undefined;
 }
 
-export function historyOf(engine: Engine, stored: Bytes, startTs: Timestamp): History {
-  let own: History['own'];
-  let commitTs = 0n;
-  let changedTs = 0n;
-  let current: Bytes | undefined;
-  const cursor = engine.cursor('write', { start: stored, end: stored + PAST_VERSIONS });
-  while (cursor.next()) {
-    const recordTs = timestampOf(cursor.key);
-    const type = cursor.value[0];
-    if (recordTs >= startTs) own ??= outcomeIn(decodeWrite(cursor.value), recordTs, startTs);
-    if (type !== 'R' && commitTs === 0n) commitTs = recordTs;
-    if ((type === 'P' || type === 'D') && changedTs === 0n) {
-      changedTs = recordTs;
-      current = type === 'P' ? cursor.value : undefined;
-    }
-    if (recordTs <= startTs && changedTs !== 0n) break;
+/**
+ * Looks up keys within one synchronous stretch of work; the caller closes it. Keys that come in ascending order and
+ * lie close, or where nothing is stored, share one seek.
+ */
+export class VersionReader {
+  readonly #engine: Engine;
+  readonly #newest: NewestVersions | undefined;
+  readonly #sharedEnd: Bytes | undefined;
+  #cursor: Cursor | undefined;
+  #hasRecord = false;
+  /** The cursor has passed no record from here on. */
+  #reached: Bytes = '';
+  /** Stepping is tried less and less often while it keeps falling short. */
+  #shortfalls = 0;
+
+  /** `keys` are those that will be looked up. */
+  constructor(engine: Engine, keys: readonly Bytes[], newest?: NewestVersions) {
+    const last = keys.length < MIN_KEYS_TO_SHARE ? undefined : keys.reduce((high, key) => (key > high ? key : high));
+    this.#sharedEnd = last === undefined ? undefined : storedKey(last) + PAST_VERSIONS;
+    this.#engine = engine;
+    this.#newest = newest;
   }
-  cursor.close();
-  return { own, commitTs, changedTs, current };
+
+  /** What a snapshot at `ts` sees, locks aside. */
+  valueAt(key: Bytes, ts: Timestamp): Bytes | undefined {
+    const stored = storedKey(key);
+    const cached = this.#newest?.get(stored);
+    let record = cached && cached.commitTs <= ts ? cached.record : undefined;
+    if (record === undefined) {
+      const visibleFrom = stored + timestampSuffix(ts);
+      let cursor = cached ? this.#seek(stored, visibleFrom) : this.#seekNewest(stored);
+      if (cursor && cursor.key < visibleFrom) cursor = this.#seek(stored, visibleFrom);
+      for (; record === undefined && cursor?.key.startsWith(stored); cursor = record ? cursor : this.#step()) {
+        if (cursor.value[0] === 'P' || cursor.value[0] === 'D') record = cursor.value;
+      }
+    }
+    return record?.[0] === 'P' ? valueOfPut(this.#engine, stored, record) : undefined;
+  }
+
+  history(stored: Bytes, startTs: Timestamp): History {
+    const cached = this.#newest?.get(stored);
+    if (cached && cached.commitTs < startTs) {
+      const { commitTs, record } = cached;
+      return { own: undefined, commitTs, changedTs: commitTs, current: record[0] === 'P' ? record : undefined };
+    }
+    let own: History['own'];
+    let commitTs = 0n;
+    let changedTs = 0n;
+    let current: Bytes | undefined;
+    for (let cursor = this.#seekNewest(stored); cursor?.key.startsWith(stored); cursor = this.#step()) {
+      const recordTs = timestampOf(cursor.key);
+      const type = cursor.value[0];
+      if (recordTs >= startTs) own ??= outcomeIn(decodeWrite(cursor.value), recordTs, startTs);
+      if (type !== 'R' && commitTs === 0n) commitTs = recordTs;
+      if ((type === 'P' || type === 'D') && changedTs === 0n) {
+        changedTs = recordTs;
+        current = type === 'P' ? cursor.value : undefined;
+      }
+      if (recordTs <= startTs && changedTs !== 0n) break;
+    }
+    return { own, commitTs, changedTs, current };
+  }
+
+  close(): void {
+    this.#cursor?.close();
+    this.#cursor = undefined;
+  }
+
+  #seekNewest(stored: Bytes): Cursor | undefined {
+    const cursor = this.#seek(stored, stored);
+    if (cursor?.key.startsWith(stored)) this.#newest?.remember(stored, cursor.key, cursor.value);
+    return cursor;
+  }
+
+  /** The cursor at the first record from `start` on, if there is one. */
+  #seek(stored: Bytes, start: Bytes): Cursor | undefined {
+    let cursor = this.#hasRecord ? this.#cursor : undefined;
+    if (this.#sharedEnd && this.#cursor && start >= this.#reached) {
+      const budget = (this.#shortfalls & (this.#shortfalls - 1)) === 0 ? STEPS_BEFORE_SEEK : 0;
+      for (let steps = 0; cursor && cursor.key < start && steps < budget; steps++) cursor = this.#step();
+      const hasArrived = !cursor || cursor.key >= start;
+      this.#shortfalls = hasArrived ? 0 : this.#shortfalls + 1;
+      this.#reached = start;
+      if (hasArrived) return cursor;
+    }
+    this.close();
+    this.#cursor = this.#engine.cursor('write', { start, end: this.#sharedEnd ?? stored + PAST_VERSIONS });
+    this.#hasRecord = this.#cursor.next();
+    this.#reached = start;
+    return this.#hasRecord ? this.#cursor : undefined;
+  }
+
+  #step(): Cursor | undefined {
+    const cursor = this.#cursor as Cursor;
+    this.#reached = `${cursor.key}\x00`;
+    this.#hasRecord = cursor.next();
+    return this.#hasRecord ? cursor : undefined;
+  }
 }
 
 function outcomeIn(write: Write, recordTs: Timestamp, startTs: Timestamp): History['own'] {
-  if (write.startTs === startTs)
+  if (write.startTs === startTs) {
     return write.type === 'R' ? { kind: 'rolled-back' } : { kind: 'committed', commitTs: recordTs };
+  }
   return recordTs === startTs && write.overlappedRollback ? { kind: 'rolled-back' } : undefined;
 }

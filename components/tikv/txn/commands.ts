@@ -67,9 +67,8 @@ export class TransactionCommands {
     return this.#latches.hold(keys, async () => {
       const replica = this.#storage.raftstore.replica(request.regionId);
       await replica.confirmLeader(request.version);
-      const draft = this.#begin(replica, request, keys);
-      const result = command(draft);
-      await this.#apply(replica, request, draft);
+      const [result, applied] = this.#execute(replica, request, keys, command);
+      await applied;
       return result;
     });
   }
@@ -84,15 +83,12 @@ export class TransactionCommands {
         await horizon.cover(replica).catch(() => {});
         await replica.confirmLeader(request.version);
       }
-      const draft = this.#begin(replica, request, keys);
       checkSafePoint(this.#storage, request.startTs);
       this.#checkSpace(replica, request);
-      const response = prewrite(
-        draft,
-        horizon.covers(replica) ? request : { ...request, fast: undefined },
-        horizon.maxReadTs,
+      const allowed = !request.fast || horizon.covers(replica) ? request : { ...request, fast: undefined };
+      const [response, applied] = this.#execute(replica, request, keys, (draft) =>
+        prewrite(draft, allowed, horizon.maxReadTs),
       );
-      const applied = this.#apply(replica, request, draft);
       if (response.kind === 'locked') await applied;
       else await horizon.expose(keys, response.kind === 'async' ? response.minCommitTs : response.commitTs, applied);
       return response;
@@ -132,15 +128,23 @@ export class TransactionCommands {
     }
   }
 
-  #begin(replica: Replica, { startTs }: Request, keys: readonly Bytes[]): Draft {
+  /** Returns the command's result, and the write that must settle before the result is given out. */
+  #execute<Result>(
+    replica: Replica,
+    { startTs, version }: Request,
+    keys: readonly Bytes[],
+    command: (draft: Draft) => Result,
+  ): [Result, Promise<void>] {
+    const { rows, horizon } = this.#storage;
     checkKeys(replica.region, keys);
     // No commit chosen here may land on this timestamp, where the command might leave a rollback record.
-    this.#storage.horizon.raise(startTs);
-    return new Draft(this.#storage.rows, startTs);
-  }
-
-  async #apply(replica: Replica, { version }: Request, { mutations }: Draft): Promise<void> {
-    if (mutations.length > 0) await replica.write({ kind: 'write', version, mutations });
+    horizon.raise(startTs);
+    return rows.read(keys, (versions) => {
+      const draft = new Draft(rows, versions, startTs);
+      const result = command(draft);
+      const { mutations } = draft;
+      return [result, mutations.length > 0 ? replica.write({ kind: 'write', version, mutations }) : Promise.resolve()];
+    });
   }
 
   /** Deletes and catalog changes go on, since they are how room is made. */

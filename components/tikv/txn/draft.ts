@@ -5,7 +5,7 @@ import type { KeyError } from '../../lib/protocol/kv-service.ts';
 import type { Timestamp } from '../../lib/protocol/timestamp.ts';
 import { Refusal } from '../../lib/rpc/rpc.ts';
 import type { RowStore } from '../mvcc/row-store.ts';
-import { type History, historyOf, valueOfPut } from '../mvcc/versions.ts';
+import { type History, type VersionReader, valueOfPut } from '../mvcc/versions.ts';
 
 export function keyRefusal(reason: KeyError): Refusal<KeyError> {
   return new Refusal(reason);
@@ -19,8 +19,10 @@ export class Draft {
   readonly startTs: Timestamp;
   readonly mutations: Mutation[] = [];
   readonly #rows: RowStore;
+  readonly #versions: VersionReader;
 
-  constructor(rows: RowStore, startTs: Timestamp) {
+  constructor(rows: RowStore, versions: VersionReader, startTs: Timestamp) {
+    this.#versions = versions;
     this.#rows = rows;
     this.startTs = startTs;
   }
@@ -40,7 +42,7 @@ export class Draft {
   }
 
   history(key: Bytes): History {
-    return historyOf(this.#rows.engine, storedKey(key), this.startTs);
+    return this.#versions.history(storedKey(key), this.startTs);
   }
 
   currentValue(key: Bytes, { current }: History): Bytes | undefined {

@@ -14,7 +14,6 @@ import { safePointMutation } from '../../lib/raftstore/safe-point.ts';
 import { Refusal } from '../../lib/rpc/rpc.ts';
 import { findGarbage } from '../mvcc/garbage.ts';
 import { RowStore } from '../mvcc/row-store.ts';
-import { valueAt } from '../mvcc/versions.ts';
 import { Draft } from './draft.ts';
 import { commit, rollback } from './finish.ts';
 import { pessimisticLock, pessimisticRollback } from './pessimistic.ts';
@@ -85,7 +84,7 @@ function run(draft: Draft, rows: RowStore, command: string, keys: string[], opti
         ...findGarbage(rows.engine, EVERYTHING, startTs).deletions,
       );
     case 'get':
-      return keys.map((key) => valueAt(rows.engine, key, startTs) ?? 'none');
+      return rows.read(keys, (versions) => keys.map((key) => versions.valueAt(key, startTs) ?? 'none'));
     case 'dump':
       return dump(rows);
     default:
@@ -106,7 +105,7 @@ function dump({ engine, locks }: RowStore): string {
 function answer(rows: RowStore, line: string): string {
   const [command, start, ...words] = line.split(/\s+/);
   const options = Object.fromEntries(words.filter((word) => word.includes(':')).map((word) => word.split(':')));
-  const draft = new Draft(rows, ts(start));
+  const draft = rows.read([], (versions) => new Draft(rows, versions, ts(start)));
   try {
     const result = run(
       draft,
@@ -130,7 +129,7 @@ describe.each(readdirSync(folder))('%s', (file) => {
   for (const script of readFileSync(new URL(file, folder), 'utf8').split(/^# /m).slice(1)) {
     const [title, ...lines] = script.trim().split('\n');
     test(title, () => {
-      const rows = new RowStore(new MemoryEngine(new MemoryVolume(), async () => {}));
+      const rows = new RowStore(new MemoryEngine(new MemoryVolume(), async () => {}), 1 << 20);
       for (const line of lines) {
         const [command, expected] = line.split('->').map((part) => part.trim());
         const actual = answer(rows, command);

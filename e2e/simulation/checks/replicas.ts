@@ -39,6 +39,7 @@ export function unrest(cluster: SimulatedCluster): string | undefined {
 
 /** At rest, the leaders' Regions tile the key space, replicas are equal byte for byte, and no store holds more. */
 export function checkReplicas({ stores }: SimulatedCluster): void {
+  for (const { storage } of stores) storage.raftstore.checkpoint();
   const replicas = stores.flatMap(({ storage }) => [...storage.raftstore.replicas.all()]);
   const regions = [...new Map(replicas.map(({ region }) => [region.id, region])).values()];
   regions.sort((left, right) => compareBytes(left.start, right.start));
