@@ -115,11 +115,14 @@ test.for([
   expect(renderManifest(decodeManifest(save(text)), OPTIONS)).toEqual(renderManifest(text, OPTIONS));
 });
 
-test.for(readdirSync(EXAMPLES))('examples/%s renders to YAML with nothing ignored', (file) => {
-  const { yaml, objects, warnings } = renderManifest(readFileSync(join(EXAMPLES, file), 'utf8'), OPTIONS);
-  expect(parseAllDocuments(yaml).map((document) => document.toJS())).toEqual(objects);
-  expect(warnings).toEqual([]);
-});
+test.for(readdirSync(EXAMPLES).filter((file) => file.endsWith('.yaml')))(
+  'examples/%s renders to YAML with nothing ignored',
+  (file) => {
+    const { yaml, objects, warnings } = renderManifest(readFileSync(join(EXAMPLES, file), 'utf8'), OPTIONS);
+    expect(parseAllDocuments(yaml).map((document) => document.toJS())).toEqual(objects);
+    expect(warnings).toEqual([]);
+  },
+);
 
 describe.skipIf(!existsSync(UPSTREAM))("upstream's manifests", () => {
   const renderUpstream = (file) =>

@@ -62,10 +62,13 @@ test('the chart ships the dashboards and the alert rules as they are', async () 
   expect(rule.toJS().spec).toEqual(parse(file('alerts.yaml')));
 });
 
-test.for(readdirSync(join(ROOT, 'examples')))('examples/%s and its objects are accepted', async (file) => {
-  const manifest = readFileSync(join(ROOT, 'examples', file), 'utf8');
-  expect(await dryRun(`${manifest}---\n${rendered(manifest)}`)).toContain('statefulset.apps');
-});
+test.for(readdirSync(join(ROOT, 'examples')).filter((file) => file.endsWith('.yaml')))(
+  'examples/%s and its objects are accepted',
+  async (file) => {
+    const manifest = readFileSync(join(ROOT, 'examples', file), 'utf8');
+    expect(await dryRun(`${manifest}---\n${rendered(manifest)}`)).toContain('statefulset.apps');
+  },
+);
 
 test.skipIf(!existsSync(UPSTREAM))("upstream's manifests and their objects are accepted, but for one", async () => {
   for (const file of readdirSync(UPSTREAM).filter((name) => name !== 'heterogeneous.yaml')) {

@@ -11,8 +11,13 @@ export function processPanels(from: Source): Panel[] {
       '{{instance}}': from('process_resident_memory_bytes'),
       '{{instance}} heap': from('nodejs_heap_size_used_bytes'),
     }),
-    graph('Event loop delay, p99', 'Every request waits this long at each step. About 10 ms is idle.', 's', {
-      '{{instance}}': from('nodejs_eventloop_lag_p99_seconds'),
-    }),
+    graph(
+      'Event loop delay, p99',
+      'When idle it shows the sampling interval, up to 50 ms. Every request waits for the rest.',
+      's',
+      {
+        '{{instance}}': from('nodejs_eventloop_lag_p99_seconds'),
+      },
+    ),
   ];
 }
