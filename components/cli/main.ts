@@ -2,13 +2,21 @@
 import { Command } from 'commander';
 import { StartupError } from '../lib/host/failure.ts';
 import { VERSION } from '../lib/host/version.ts';
+import { backupCommands } from './commands/backup.ts';
 import { ctlCommand } from './commands/ctl.ts';
 import { operatorCommand, renderCommand } from './commands/operator.ts';
 import { playgroundCommand } from './commands/playground.ts';
 import { serverCommands } from './commands/servers.ts';
 
 const program = new Command('tideline').description('A MySQL-compatible distributed database').version(VERSION);
-for (const command of [playgroundCommand(), ...serverCommands(), ctlCommand(), operatorCommand(), renderCommand()]) {
+for (const command of [
+  playgroundCommand(),
+  ...serverCommands(),
+  ctlCommand(),
+  ...backupCommands(),
+  operatorCommand(),
+  renderCommand(),
+]) {
   program.addCommand(command);
 }
 

@@ -19,6 +19,7 @@ export interface TidbConfig {
   /** How long a stopping server still takes connections, while load balancers learn that it is going. */
   readonly gracefulWaitMs: number;
   readonly sql: SqlConfig;
+  readonly slowQueryFile: string | undefined;
   readonly certificates: CertificatePaths | undefined;
   /** For MySQL clients. */
   readonly clientCertificates: CertificatePaths | undefined;
@@ -56,8 +57,10 @@ export function readTidbConfig(settings: Settings, rootPassword?: string): TidbC
       statusAddress: formatAddress({ host: advertised, port: statusPort }),
       tempDir: settings.get('temp-dir', z.string().min(1), tmpdir()),
       maxConnections: maxConnections || DEFAULT_SQL_CONFIG.maxConnections,
+      slowThresholdMs: settings.get('log.slow-threshold', z.int().nonnegative(), DEFAULT_SQL_CONFIG.slowThresholdMs),
       rootPassword: rootPassword ?? '',
     },
+    slowQueryFile: settings.optional('log.slow-query-file', z.string()) || undefined,
     certificates: readCertificatePaths(settings, {
       ca: 'security.cluster-ssl-ca',
       cert: 'security.cluster-ssl-cert',

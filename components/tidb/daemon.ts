@@ -1,6 +1,9 @@
+import { messageOf, StartupError } from '../lib/host/failure.ts';
+import type { Logger } from '../lib/host/host.ts';
 import { Certificates } from '../lib/host/node/certificates.ts';
 import type { Daemon } from '../lib/host/node/daemon.ts';
 import { createHttpApp, serveHttp } from '../lib/host/node/http-app.ts';
+import { createLogger } from '../lib/host/node/logger.ts';
 import type { Settings } from '../lib/host/settings.ts';
 import { readTidbConfig } from './config.ts';
 import { startTidb } from './server.ts';
@@ -8,11 +11,16 @@ import { registerStatusRoutes } from './status-routes.ts';
 
 export function createDaemon(settings: Settings): Daemon {
   const config = readTidbConfig(settings, process.env.TIDELINE_ROOT_PASSWORD);
+  const slowLog = config.slowQueryFile === undefined ? undefined : openSlowLog(config.slowQueryFile);
   const forClients = config.clientCertificates && new Certificates(config.clientCertificates);
   return {
     certificates: config.certificates,
     async start(host) {
-      const server = await startTidb(host, config, forClients && (() => forClients.current()));
+      const server = await startTidb(
+        host,
+        { ...config, sql: { ...config.sql, slowLog } },
+        forClients && (() => forClients.current()),
+      );
       const app = createHttpApp(host, { listenAddress: config.statusListenAddress, openRoutes: ['/status'] });
       let isStopping = false;
       app.addHook('onRequest', async ({ url }, reply) => {
@@ -29,4 +37,12 @@ export function createDaemon(settings: Settings): Daemon {
       };
     },
   };
+}
+
+function openSlowLog(file: string): Logger {
+  try {
+    return createLogger('warn', file);
+  } catch (error) {
+    throw new StartupError(`cannot open the slow-query log ${file}: ${messageOf(error)}`);
+  }
 }

@@ -22,6 +22,7 @@ import { Membership } from './catalog/membership.ts';
 import { trimHistory } from './ddl/history.ts';
 import { JobRunner } from './ddl/job-runner.ts';
 import type { Backend } from './mysql/backend.ts';
+import { StatementLog } from './observe/statement-log.ts';
 import { ClientSession } from './session/client-session.ts';
 import type { SqlConfig } from './session/config.ts';
 import { SERVER_VERSION } from './session/config.ts';
@@ -137,6 +138,7 @@ async function createInstance(options: SqlServerOptions, stopped: AbortSignal): 
     catalog,
     metrics,
     stopped,
+    statements: new StatementLog(config.slowLog ?? host.log),
     autoIds: new AutoIds(kv),
     statistics: new StatisticsService({ host, kv, schema: () => catalog.current, autoAnalyze }),
     connections: new Connections(membership.serverId, config.maxConnections, metrics),

@@ -1,5 +1,5 @@
 /**
- * The SQL layer's part of the status port. `/schema` shows what the account in the request's Basic credentials may
+ * The SQL layer's part of the status port. `/schema` and `/dashboard/query` show what the account in the request's Basic credentials may
  * see; a request without any counts as root's with an empty password.
  */
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
@@ -9,11 +9,14 @@ import { formatType } from '../lib/types/type-definition.ts';
 import { admit, findLoginAccount } from './accounts/login.ts';
 import { Privileges } from './accounts/privileges.ts';
 import { noSuchTable, unknownDatabase } from './catalog/errors.ts';
+import type { AccountInfo } from './catalog/objects.ts';
 import type { Schema } from './catalog/schema.ts';
 import type { Table } from './catalog/table.ts';
 import { isPasswordOf } from './mysql/password.ts';
 import { SERVER_VERSION } from './session/config.ts';
+import { querySystemTables } from './session/system-query.ts';
 import type { SqlServer } from './sql-server.ts';
+import { asSqlError } from './transaction/errors.ts';
 
 type Route = { Params: { database?: string; table?: string } };
 
@@ -26,24 +29,40 @@ export function registerStatusRoutes(app: FastifyInstance, { instance }: SqlServ
   for (const path of ['/schema', '/schema/:database', '/schema/:database/:table']) {
     app.get<Route>(path, (request, reply) => {
       const schema = instance.catalog.current;
-      const privileges = authenticateRequest(schema, request);
-      if (!privileges)
-        return reply
-          .code(401)
-          .header('www-authenticate', 'Basic realm="Tideline"')
-          .send({ error: 'a SQL login is needed' });
-      return answerSchema(schema, privileges, request.params, reply);
+      const account = authenticateRequest(schema, request);
+      if (!account) return askForLogin(reply);
+      return answerSchema(
+        schema,
+        new Privileges(schema, admit(schema, { account, secure: true })),
+        request.params,
+        reply,
+      );
     });
   }
+  app.post<{ Body: { sql?: unknown } | undefined }>('/dashboard/query', async (request, reply) => {
+    const account = authenticateRequest(instance.catalog.current, request);
+    if (!account) return askForLogin(reply);
+    try {
+      return await querySystemTables(instance, account, String(request.body?.sql ?? ''));
+    } catch (cause) {
+      const error = asSqlError(cause, instance.catalog.current);
+      if (!error) throw cause;
+      return reply.code(400).send({ error: error.message, code: error.code });
+    }
+  });
 }
 
-function authenticateRequest(schema: Schema, { headers, ip, protocol }: FastifyRequest): Privileges | undefined {
+function askForLogin(reply: FastifyReply): FastifyReply {
+  return reply.code(401).header('www-authenticate', 'Basic realm="Tideline"').send({ error: 'a SQL login is needed' });
+}
+
+function authenticateRequest(schema: Schema, { headers, ip, protocol }: FastifyRequest): AccountInfo | undefined {
   const encoded = /^Basic (.+)$/i.exec(headers.authorization ?? '')?.[1];
   const [user, ...rest] = encoded ? Buffer.from(encoded, 'base64').toString('latin1').split(':') : ['root'];
   const account = findLoginAccount(schema, toText(user), ip.replace(/^::ffff:/, ''));
   if (!account || !isPasswordOf(account, rest.join(':'))) return undefined;
   if (account.locked || (account.requireTls && protocol !== 'https')) return undefined;
-  return new Privileges(schema, admit(schema, { account, secure: true }));
+  return account;
 }
 
 function answerSchema(

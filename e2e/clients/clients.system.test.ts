@@ -1,30 +1,22 @@
-/** Drivers and ORMs of four languages create a schema, migrate it, read it back and run transactions. */
-import { createHash } from 'node:crypto';
-import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, test } from 'vitest';
 import { startTestPlayground } from '../playground.fixture.ts';
-import { run } from './programs.fixture.ts';
+import { installConnectorJ, installed, run } from './programs.fixture.ts';
 
-const CONNECTOR_J = 'com.mysql:mysql-connector-j:9.4.0';
 const INSTALL_TIMEOUT_MS = 600_000;
 
 const playground = await startTestPlayground({ tikv: 1, tiflash: 0 });
 afterAll(() => playground.stop());
 
-/** A copy of one language's programs outside the checkout. Its packages are installed once for each `manifest`. */
+/** A copy of one language's programs, beside their packages. */
 async function prepare(language, manifest, install) {
-  const folder = join(
-    tmpdir(),
-    `tideline-clients-${language}-${createHash('sha256').update(manifest).digest('hex').slice(0, 12)}`,
-  );
-  const marker = join(folder, 'installed');
-  if (!existsSync(marker)) rmSync(folder, { recursive: true, force: true });
-  mkdirSync(folder, { recursive: true });
-  cpSync(join(import.meta.dirname, language), folder, { recursive: true });
-  if (!existsSync(marker)) await install({ cwd: folder });
-  writeFileSync(marker, '');
+  const copy = (folder) => cpSync(join(import.meta.dirname, language), folder, { recursive: true });
+  const folder = await installed(language, manifest, (options) => {
+    copy(options.cwd);
+    return install(options);
+  });
+  copy(folder);
   return folder;
 }
 
@@ -49,14 +41,6 @@ const python = () =>
     await run('venv/bin/pip', ['install', '--quiet', '--requirement', 'requirements.txt'], options);
   });
 const go = () => prepare('go', read('go/go.sum'), (options) => run('go', ['mod', 'download'], options));
-const java = () =>
-  prepare('java', CONNECTOR_J, (options) =>
-    run(
-      'mvn',
-      ['--batch-mode', '--quiet', 'dependency:copy', `-Dartifact=${CONNECTOR_J}`, '-DoutputDirectory=lib'],
-      options,
-    ),
-  );
 
 for (const name of ['mysql2', 'Drizzle', 'TypeORM', 'Sequelize', 'Knex']) {
   testClient(name, node, [process.execPath, `${name.toLowerCase()}.js`]);
@@ -64,4 +48,9 @@ for (const name of ['mysql2', 'Drizzle', 'TypeORM', 'Sequelize', 'Knex']) {
 testClient('PyMySQL with SQLAlchemy', python, ['venv/bin/python', 'with_sqlalchemy.py']);
 testClient('Django', python, ['venv/bin/python', 'with_django.py']);
 testClient('Go driver', go, ['go', 'run', '.']);
-testClient('Connector/J', java, ['java', '--class-path', 'lib/*', 'ConnectorJ.java']);
+testClient('Connector/J', installConnectorJ, [
+  'java',
+  '--class-path',
+  '*',
+  join(import.meta.dirname, 'java/ConnectorJ.java'),
+]);

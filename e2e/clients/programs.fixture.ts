@@ -1,14 +1,16 @@
 /** Other people's programs, run as a user would run them. */
 import { spawn } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir, userInfo } from 'node:os';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { eventually } from '../playground.fixture.ts';
 import { connect, freePort } from '../sql/sql.fixture.ts';
 
-const TIMEOUT_MS = 300_000;
+const TIMEOUT_MS = 600_000;
+const CONNECTOR_J = 'com.mysql:mysql-connector-j:9.4.0';
 
 /** Returns what the program printed, and throws with all of its output if it fails. */
 export async function run(program, args, { input = undefined, ...options } = {}) {
@@ -22,6 +24,27 @@ export async function run(program, args, { input = undefined, ...options } = {})
   ]);
   if (code !== 0) throw new Error(`${program} ${args.join(' ')} failed (${code}):\n${output.subarray(-4000)}${errors}`);
   return output;
+}
+
+/** A folder outside the checkout in which `install` has run. That happens once for each `manifest`. */
+export async function installed(name, manifest, install) {
+  const folder = join(
+    tmpdir(),
+    `tideline-clients-${name}-${createHash('sha256').update(manifest).digest('hex').slice(0, 12)}`,
+  );
+  const marker = join(folder, 'installed');
+  if (existsSync(marker)) return folder;
+  rmSync(folder, { recursive: true, force: true });
+  mkdirSync(folder);
+  await install({ cwd: folder });
+  writeFileSync(marker, '');
+  return folder;
+}
+
+/** The folder that holds its jar. */
+export function installConnectorJ() {
+  const args = ['--batch-mode', '--quiet', 'dependency:copy', `-Dartifact=${CONNECTOR_J}`, '-DoutputDirectory=.'];
+  return installed('connector-j', CONNECTOR_J, (options) => run('mvn', args, options));
 }
 
 /** `mariadb` or `mariadb-dump`, as root. */

@@ -23,6 +23,26 @@ test('SPLIT TABLE cuts rows and indexes where it is told, and SHOW TABLE REGIONS
   expect(await connection.errno('SPLIT TABLE t INDEX nope BY (1)')).toBe(1176);
 });
 
+test.each([
+  ['k INT PRIMARY KEY', '(5), (-5)', ['`k` < -5', '`k` >= -5 AND `k` < 5', '`k` >= 5']],
+  ['k INT', '(2)', ['`_tidb_rowid` < 2', '`_tidb_rowid` >= 2']],
+  [
+    'k CHAR(2), n INT DEFAULT 0, PRIMARY KEY (k, n)',
+    "('5', 1), ('5', 2)",
+    ["`k` < _utf8mb4 x'35'", "`k` >= _utf8mb4 x'35'"],
+  ],
+  ['k CHAR(2) COLLATE utf8mb4_general_ci PRIMARY KEY', "('5')", ['TRUE']],
+])('SHOW TABLE RANGES divides the rows of (%s) as its Regions do', async (columns, points, predicates) => {
+  await connection.query(`CREATE TABLE parted (${columns})`);
+  await connection.query('INSERT INTO parted (k) VALUES (-5), (0), (5), (7)');
+  await connection.query(`SPLIT TABLE parted BY ${points}`);
+  expect((await connection.rows('SHOW TABLE parted RANGES')).flat()).toEqual(predicates);
+  expect(
+    await connection.rows(predicates.map((predicate) => `SELECT k FROM parted WHERE ${predicate}`).join(' UNION ALL ')),
+  ).toHaveLength(4);
+  await connection.query('DROP TABLE parted');
+});
+
 test('information_schema lists the servers and the stores', async () => {
   expect(
     await connection.rows('SELECT type, COUNT(*) FROM information_schema.cluster_info GROUP BY type ORDER BY type'),
@@ -50,7 +70,7 @@ test('statements and transactions are counted', async () => {
   await connection.errno('SELECT * FROM nope');
   const metrics = await cluster.servers[0].host.metrics.metrics();
   expect(metrics).toContain('tidb_server_execute_error_total{type="1146"} 1');
-  expect(metrics).toContain('tidb_server_query_total{type="CreateTable",result="OK"} 1');
+  expect(metrics).toContain('tidb_server_query_total{type="Update",result="OK"} 1');
   expect(metrics).toContain('tidb_server_connections 1');
   expect(metrics).toMatch(
     /tidb_session_transaction_duration_seconds_count\{txn_mode="optimistic",type="commit"\} [1-9]/,

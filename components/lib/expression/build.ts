@@ -23,10 +23,6 @@ export interface BuildOptions {
 const SPATIAL_FUNCTION = /^(st_|mbr|geom|(multi)?(point|linestring|polygon)$)/;
 const UNSUPPORTED_FUNCTION = /^(load_file|extractvalue|updatexml|json_schema_valid|json_table|statement_digest|gtid_)/;
 
-export function hasFunction(name: string): boolean {
-  return findDefinition(name) !== undefined;
-}
-
 /** Types a call of a function or an operator, and wraps its arguments in the conversions that it needs. */
 export function buildCall(name: string, args: readonly Expression[], options: BuildOptions = {}): Expression {
   const definition = findDefinition(name);

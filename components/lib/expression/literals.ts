@@ -61,11 +61,6 @@ export function hexLiteral(digits: string): Constant {
   return { ...stringLiteral(fromHex(digits.length % 2 === 0 ? digits : `0${digits}`), BINARY_COLLATION), bits: true };
 }
 
-export function bitLiteral(digits: string): Constant {
-  const hexDigits = 2 * Math.ceil(digits.length / 8);
-  return hexLiteral(digits === '' ? '' : BigInt(`0b${digits}`).toString(16).padStart(hexDigits, '0'));
-}
-
 /** `DATE '…'`, `TIME '…'` or `TIMESTAMP '…'`, the last of which is a DATETIME. */
 export function temporalLiteral(kind: 'date' | 'time' | 'timestamp', text: Bytes): Constant {
   if (kind === 'time') {

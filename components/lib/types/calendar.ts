@@ -10,10 +10,6 @@ export function isLeapYear(year: number): boolean {
   return year % 4 === 0 && (year % 100 !== 0 || (year % 400 === 0 && year !== 0));
 }
 
-export function daysInYear(year: number): number {
-  return isLeapYear(year) ? 366 : 365;
-}
-
 export function daysInMonth(year: number, month: number): number {
   return daysBeforeMonth(year, month + 1) - daysBeforeMonth(year, month);
 }

@@ -76,6 +76,14 @@ export class CatalogEditor {
     return ++this.#lastId;
   }
 
+  /** The first of `count` consecutive IDs, which stay taken even if no object gets them in this version. */
+  reserveIds(count: number): number {
+    const first = this.#lastId + 1;
+    this.#lastId += count;
+    this.#writeHeader(this.base.version);
+    return first;
+  }
+
   /** Putting a table, even unchanged, overtakes the open transactions that write to it: see `writers.ts`. */
   put(object: CatalogObject): void {
     this.#change(object.id, object.kind === 'table' ? { ...object, revision: this.base.version + 1 } : object);
@@ -101,8 +109,12 @@ export class CatalogEditor {
     const { version } = schema;
     transaction.put(CHANGES.key(version), encodeJson([...this.#changes.keys()]));
     if (version > CHANGES_KEPT) transaction.delete(CHANGES.key(version - CHANGES_KEPT));
-    transaction.put(HEADER_KEY, encodeJson({ format: CATALOG_FORMAT, version, lastId: this.#lastId }));
+    this.#writeHeader(version);
     return schema;
+  }
+
+  #writeHeader(version: number): void {
+    this.transaction.put(HEADER_KEY, encodeJson({ format: CATALOG_FORMAT, version, lastId: this.#lastId }));
   }
 
   #change(id: number, object: CatalogObject | undefined): void {

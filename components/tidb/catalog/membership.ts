@@ -66,16 +66,16 @@ export class Membership {
     return this.#coordination.delete(this.#key);
   }
 
-  async publishSchemaVersion(version: number): Promise<void> {
-    await this.#coordination.put(SCHEMA_VERSION, String(version));
+  publishSchemaVersion(version: number): Promise<void> {
+    return publishSchemaVersion(this.#coordination, version);
   }
 
   async requestKill(request: KillRequest): Promise<void> {
     await this.#coordination.put(KILLS + request.connectionId, JSON.stringify(request), { ttlMs: KILL_TTL_MS });
   }
 
-  async members(): Promise<Member[]> {
-    return valuesUnder(await this.#coordination.list(SERVERS), SERVERS);
+  members(): Promise<Member[]> {
+    return listMembers(this.#coordination);
   }
 
   /** The state at once on the first call, and afterwards once it may have changed. */
@@ -91,6 +91,14 @@ export class Membership {
       kills: valuesUnder(listing, KILLS, seen ?? listing.revision),
     };
   }
+}
+
+export async function publishSchemaVersion(coordination: Coordination, version: number): Promise<void> {
+  await coordination.put(SCHEMA_VERSION, String(version));
+}
+
+export async function listMembers(coordination: Coordination): Promise<Member[]> {
+  return valuesUnder(await coordination.list(SERVERS), SERVERS);
 }
 
 function valuesUnder<Value>(listing: Listing, prefix: string, afterRevision = 0): Value[] {

@@ -1,3 +1,5 @@
+import type { Bytes } from '../../lib/codec/bytes.ts';
+import { parseTableKey } from '../../lib/codec/table-key.ts';
 import type { ForeignKeyInfo } from '../../lib/schema/table-info.ts';
 import type { TableName } from '../parser/ast/query.ts';
 import { noDatabaseSelected, noSuchTable, unknownDatabase, wrongObjectKind } from './errors.ts';
@@ -128,6 +130,11 @@ export class Schema {
   /** Whether the table must be written here as it was in the version that it comes from. */
   stillDefines({ id, info }: Table): boolean {
     return this.#tables.get(id)?.info.revision === info.revision;
+  }
+
+  tableOfKey(key: Bytes): Table | undefined {
+    const id = parseTableKey(key)?.tableId;
+    return this.tables().find(({ physicalTables }) => physicalTables.some((physical) => physical.id === id));
   }
 
   tables(): Table[] {

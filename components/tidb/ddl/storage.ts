@@ -17,7 +17,7 @@ export function physicalIds({ id, partitioning }: TableInfo): number[] {
 }
 
 /** The same definition without any rows. */
-export function withNewStorage(editor: CatalogEditor, table: TableInfo): TableInfo {
+export function withNewStorage(editor: Pick<CatalogEditor, 'newId'>, table: TableInfo): TableInfo {
   const partitioning = table.partitioning && {
     ...table.partitioning,
     partitions: table.partitioning.partitions.map((partition) => ({ ...partition, id: editor.newId() })),

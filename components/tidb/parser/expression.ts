@@ -110,10 +110,23 @@ function additive(name: string, intervalFunction: string): Infix {
     precedence: Precedence.sum,
     parse(cursor, left) {
       cursor.advance();
-      if (cursor.accept('INTERVAL')) return callNode(intervalFunction, left, ...parseInterval(cursor));
+      if (!atIntervalFunction(cursor) && cursor.accept('INTERVAL'))
+        return callNode(intervalFunction, left, ...parseInterval(cursor));
       return callNode(name, left, parseExpression(cursor, Precedence.product));
     },
   };
+}
+
+/** Tells `INTERVAL(n, n1)` from `INTERVAL (n) DAY`. */
+function atIntervalFunction(cursor: Cursor): boolean {
+  if (!cursor.at('INTERVAL', '(')) return false;
+  for (let distance = 2, depth = 1; depth > 0; distance++) {
+    const { key, kind } = cursor.peek(distance);
+    if (kind === 'end' || kind === 'invalid' || key === 'SELECT') break;
+    if (key === ',' && depth === 1) return true;
+    depth += Number(key === '(') - Number(key === ')');
+  }
+  return false;
 }
 
 function comparison(operator: Comparison): Infix {

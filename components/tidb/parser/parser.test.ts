@@ -34,6 +34,13 @@ test('sql_mode changes how quotes, backslashes and pipes are read', () => {
   ]);
 });
 
+test('INTERVAL after a minus is a function only if it has several arguments', () => {
+  expect(['a - INTERVAL(b, 1)', 'a - INTERVAL (MOD(b, 2)) DAY'].map((sql) => firstValue(sql).name)).toEqual([
+    '-',
+    'date_sub',
+  ]);
+});
+
 test('a question mark is a value only in a prepared statement', () => {
   expect(parseStatement("SELECT ?, '?' LIMIT ?", { parameters: true }).parameterCount).toBe(2);
   expect(() => parse('SELECT ?')).toThrow(/syntax/);

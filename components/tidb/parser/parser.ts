@@ -39,7 +39,7 @@ const RULES: RecursiveRules = { expression: parseExpression, query: parseQuery }
 
 const UNSUPPORTED_STATEMENTS = wordSet(`
   CALL HANDLER XA CHANGE PURGE RESET STOP INSTALL UNINSTALL BINLOG CHECK CHECKSUM OPTIMIZE REPAIR CACHE CLONE IMPORT
-  RESTART SHUTDOWN SIGNAL RESIGNAL GET HELP BACKUP RESTORE FLASHBACK RECOVER TRACE
+  RESTART SHUTDOWN SIGNAL RESIGNAL GET HELP BACKUP RESTORE FLASHBACK RECOVER
 `);
 
 const STATEMENTS: ReadonlyMap<string, StatementRule> = new Map<string, StatementRule>([
@@ -64,6 +64,7 @@ const STATEMENTS: ReadonlyMap<string, StatementRule> = new Map<string, Statement
   ['EXPLAIN', parseExplain],
   ['DESCRIBE', parseExplain],
   ['DESC', parseExplain],
+  ['TRACE', after(['TRACE'], parseTrace)],
   ['ANALYZE', parseAnalyze],
   ['ADMIN', parseAdmin],
   ['SPLIT', parseSplit],
@@ -141,6 +142,12 @@ function parseExplain(cursor: Cursor): Statement {
   if (!cursor.atName) return { kind: 'explain', analyze, format, statement: parseExplainable(cursor) };
   const table = cursor.tableName();
   return { kind: 'show', subject: 'columns', table, like: cursor.atStatementEnd ? undefined : cursor.advance().value };
+}
+
+function parseTrace(cursor: Cursor): Statement {
+  const format = cursor.accept('FORMAT', '=') ? cursor.optionName() : 'row';
+  if (format !== 'row') throw notSupported(`TRACE FORMAT=${format}`);
+  return { kind: 'trace', statement: parseExplainable(cursor) };
 }
 
 function parsePrepare(cursor: Cursor): Statement {

@@ -28,9 +28,11 @@ function parseSubject(cursor: Cursor): Subject {
   if (cursor.acceptCharsetKeyword()) return { subject: 'character set' };
   if (cursor.accept('STORAGE', 'ENGINES')) return { subject: 'engines' };
   if (cursor.accept('CREATE')) return parseCreateSubject(cursor);
-  if (cursor.accept('GRANTS')) return { subject: 'grants', account: cursor.accept('FOR') ? parseAccount(cursor) : 'current' };
+  if (cursor.accept('GRANTS'))
+    return { subject: 'grants', account: cursor.accept('FOR') ? parseAccount(cursor) : 'current' };
   if (!cursor.at('TABLE', 'STATUS') && cursor.accept('TABLE')) {
     const table = cursor.tableName();
+    if (cursor.accept('RANGES')) return { subject: 'ranges', table };
     const index = cursor.accept('INDEX') ? cursor.anyName() : undefined;
     cursor.expect('REGIONS');
     return { subject: 'regions', table, index };

@@ -2,6 +2,7 @@
 
 import type { Bytes } from '../../lib/codec/bytes.ts';
 import { messageOf } from '../../lib/host/failure.ts';
+import type { SpanContext } from '../../lib/host/tracing.ts';
 import { isKvFailure } from '../../lib/kv-client/errors.ts';
 import { BINARY_COLLATION, DEFAULT_COLLATION } from '../../lib/types/collation.ts';
 import type { Row } from '../../lib/types/datum.ts';
@@ -9,7 +10,6 @@ import type { CollationName, FieldType } from '../../lib/types/field-type.ts';
 import { SqlError } from '../../lib/types/sql-error.ts';
 import { varcharType } from '../../lib/types/type-constructors.ts';
 import { admit } from '../accounts/login.ts';
-import { isAccountStatement } from '../accounts/statements.ts';
 import type {
   Login,
   Parameter,
@@ -20,6 +20,8 @@ import type {
   SqlSession,
 } from '../mysql/backend.ts';
 import { connectionLost, internalError } from '../mysql/errors.ts';
+import { shownText } from '../observe/digest.ts';
+import { applicationSpan, pulledWithin, startStatementSpan } from '../observe/spans.ts';
 import type { Statement } from '../parser/ast/statement.ts';
 import type { ParsedStatement, ParseOptions } from '../parser/parser.ts';
 import { parseStatement } from '../parser/parser.ts';
@@ -61,11 +63,12 @@ export class ClientSession implements SqlSession {
   query(sql: Bytes, { multiStatements }: { readonly multiStatements: boolean }): Promise<QueryStep> {
     const { clientCharset } = this.#session.variables.settings;
     const text = clientCharset.decode(sql);
+    const parent = this.#parentOf(text);
     const step = async (offset: number): Promise<QueryStep> => {
       const parsed = this.#parse(text, { offset, multiStatements, charset: clientCharset });
       const { nextOffset } = parsed;
       if (parsed.statement.kind === 'empty' && /^[\s;]*$/.test(text)) throw emptyQuery();
-      const result = await this.#run({ parsed });
+      const result = await this.#run({ parsed, parent });
       return { result, next: nextOffset === undefined ? undefined : () => step(nextOffset) };
     };
     return step(0);
@@ -74,12 +77,14 @@ export class ClientSession implements SqlSession {
   async prepare(sql: Bytes): Promise<PreparedStatement> {
     const { clientCharset } = this.#session.variables.settings;
     const parsed = this.#parse(clientCharset.decode(sql), { parameters: true, charset: clientCharset });
+    const parent = this.#parentOf(sql);
     const prepared = new Prepared(parsed, this.#session.database);
     this.#session.resetDiagnostics();
     return {
       parameterCount: parsed.parameterCount,
       columns: await describePrepared(this.#session, parsed),
-      execute: (parameters) => this.#run({ parsed, prepared, parameters: this.#inConnectionCharset(parameters) }),
+      execute: (parameters) =>
+        this.#run({ parsed, prepared, parent, parameters: this.#inConnectionCharset(parameters) }),
       close() {},
     };
   }
@@ -103,6 +108,10 @@ export class ClientSession implements SqlSession {
     session.interrupt(connectionLost());
     session.instance.connections.remove(session);
     await release(session);
+  }
+
+  #parentOf(sql: Bytes): SpanContext | undefined {
+    return this.#session.instance.host.tracer.isExporting ? applicationSpan(sql) : undefined;
   }
 
   #parse(sql: Bytes, options: ParseOptions): ParsedStatement {
@@ -136,19 +145,28 @@ export class ClientSession implements SqlSession {
     if (this.#isClosed) throw interrupted();
     const invocation =
       written.parsed.statement.kind === 'execute' ? namedInvocation(session, written.parsed.statement) : written;
-    const { statement, text } = invocation.parsed;
-    session.beginStatement(isAccountStatement(statement) ? statement.kind : text);
+    const { statement } = invocation.parsed;
+    session.beginStatement(shownText(invocation.parsed, session.variables.settings.dialect));
     if (!showsDiagnostics(statement)) session.resetDiagnostics();
     const execution = new Execution(session, invocation);
+    const span = session.instance.host.tracer.isExporting
+      ? startStatementSpan(execution, { parent: written.parent })
+      : undefined;
+    execution.span = span;
     try {
-      const result = await dispatch(execution, statement);
+      const result = await (span ? span.run(() => dispatch(execution, statement)) : dispatch(execution, statement));
       if (result.kind === 'ok') {
         this.#end(execution, result.affectedRows);
+        session.rowCount = result.affectedRows;
       } else if (Symbol.asyncIterator in result.batches) {
-        return { ...result, batches: this.#stream(execution, result.batches) };
+        return {
+          ...result,
+          batches: this.#stream(execution, span ? pulledWithin(span, result.batches) : result.batches),
+        };
       } else {
-        session.foundRows = execution.foundRows ?? result.batches.reduce((count, rows) => count + rows.length, 0);
-        this.#end(execution, -1);
+        const count = result.batches.reduce((sum, rows) => sum + rows.length, 0);
+        session.foundRows = execution.foundRows ?? count;
+        this.#end(execution, count);
       }
       return result;
     } catch (cause) {
@@ -169,7 +187,7 @@ export class ClientSession implements SqlSession {
       hasFailed = true;
       throw this.#fail(execution, cause);
     } finally {
-      if (!hasFailed) this.#end(execution, -1);
+      if (!hasFailed) this.#end(execution, count);
     }
   }
 
@@ -177,22 +195,30 @@ export class ClientSession implements SqlSession {
     const { instance, login, warn } = execution.session;
     let error = asSqlError(cause, instance.catalog.current);
     if (!error) {
-      instance.host.log.error({ err: cause, connectionId: login.connectionId }, 'a statement failed unexpectedly');
+      instance.host.log.error(
+        { err: cause, connectionId: login.connectionId, statement: execution.shape.normalized },
+        'a statement failed unexpectedly',
+      );
       error = internalError(messageOf(cause));
     }
     warn(error, 'Error');
-    this.#end(execution, -1, error);
+    this.#end(execution, 0, error);
     // Any answer would be read as success or as a failure that is safe to retry, and neither is known.
     if (isKvFailure(cause, 'undetermined')) login.client.disconnect();
     return error;
   }
 
-  #end(execution: Execution, rowCount: number, error?: SqlError): void {
+  /** `rows` were sent or affected. */
+  #end(execution: Execution, rows: number, error?: SqlError): void {
     const { session, instance, parsed } = execution;
     execution.end();
-    session.rowCount = rowCount;
+    session.rowCount = -1;
     session.lastPlanWasCached = execution.usedCachedPlan;
-    instance.metrics.noteStatement(parsed.statement.kind, session.endStatement(), error);
+    const durationMs = session.endStatement();
+    // An error's message may quote a value.
+    execution.span?.end(error && `error ${error.code}`);
+    instance.metrics.noteStatement(parsed.statement.kind, durationMs, error);
+    instance.statements.record(execution, { durationMs, rows, error });
     // The client left while the statement ran, which may have taken more since.
     if (this.#isClosed) void release(session);
   }

@@ -1,3 +1,4 @@
+import type { Logger } from '../../lib/host/host.ts';
 import { VERSION } from '../../lib/host/version.ts';
 
 export interface SqlConfig {
@@ -10,6 +11,10 @@ export interface SqlConfig {
   readonly rootPassword: string;
   /** Zero means no limit. */
   readonly maxConnections: number;
+  /** A statement that takes this long is slow, unless `tidb_slow_log_threshold` is set. */
+  readonly slowThresholdMs: number;
+  /** Where slow queries go instead of the server's log. */
+  readonly slowLog?: Logger;
 }
 
 export const DEFAULT_SQL_CONFIG: SqlConfig = {
@@ -18,6 +23,7 @@ export const DEFAULT_SQL_CONFIG: SqlConfig = {
   tempDir: '/tmp',
   rootPassword: '',
   maxConnections: 4096,
+  slowThresholdMs: 300,
 };
 
 /** Drivers choose their features by the first part, and recognise TiDB's dialect by the second. */

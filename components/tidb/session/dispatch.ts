@@ -9,6 +9,7 @@ import { splitTable } from '../admin/split-table.ts';
 import { runDdl } from '../ddl/ddl.ts';
 import { runLoadData } from '../load/load-data.ts';
 import type { Result } from '../mysql/backend.ts';
+import { runTrace } from '../observe/trace.ts';
 import type { Statement } from '../parser/ast/statement.ts';
 import { runShow } from '../show/show.ts';
 import { lockTables, unlockTables } from '../transaction/lock-tables.ts';
@@ -45,6 +46,8 @@ export function dispatch(execution: Execution, statement: Statement): Promise<Re
       return runLoadData(execution, statement);
     case 'explain':
       return runExplain(execution, statement);
+    case 'trace':
+      return runTrace(execution, statement.statement);
     case 'show':
       return runShow(execution, statement);
     case 'set':

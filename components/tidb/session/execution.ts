@@ -2,6 +2,7 @@ import { fromText } from '../../lib/codec/bytes.ts';
 import type { BuildOptions } from '../../lib/expression/build.ts';
 import type { EvalContext } from '../../lib/expression/context.ts';
 import type { Expression } from '../../lib/expression/expression.ts';
+import type { Span, SpanContext } from '../../lib/host/tracing.ts';
 import type { Formula } from '../../lib/schema/table-info.ts';
 import { sameName } from '../../lib/schema/table-info.ts';
 import type { TypedDatum } from '../../lib/types/datum.ts';
@@ -18,6 +19,8 @@ import type { Table } from '../catalog/table.ts';
 import type { Relation, VirtualTable } from '../catalog/virtual-table.ts';
 import type { Profile } from '../executor/profile.ts';
 import type { Parameter } from '../mysql/backend.ts';
+import type { Shape } from '../observe/digest.ts';
+import { shapeOf } from '../observe/digest.ts';
 import type { TableName, VariableScope } from '../parser/ast/query.ts';
 import type { Statement } from '../parser/ast/statement.ts';
 import type { StatementPlan } from '../planner/plan-statement.ts';
@@ -40,6 +43,8 @@ export interface Invocation {
   readonly parsed: Preparable;
   readonly prepared?: Prepared;
   readonly parameters?: readonly Parameter[];
+  /** The application's span. */
+  readonly parent?: SpanContext;
 }
 
 /** One run of one statement. It resolves the statement's names, and checks its privileges as it does. */
@@ -65,6 +70,11 @@ export class Execution implements PlanEnvironment {
   profile: Profile | undefined;
   /** What a SHOW statement selects from. */
   shown: VirtualTable | undefined;
+  /** For the slow-query log. */
+  latestPlan: StatementPlan | undefined;
+  /** Set when the statement's trace is exported. */
+  span: Span | undefined;
+  #shape: Shape | undefined;
   readonly #prepared: Prepared | undefined;
   #cleanUps: (() => void)[] | undefined;
 
@@ -94,13 +104,21 @@ export class Execution implements PlanEnvironment {
     return this.settings.buildOptions;
   }
 
+  get shape(): Shape {
+    this.#shape ??= this.#prepared?.shape ?? shapeOf(this.parsed.text, this.settings.dialect, this.database);
+    if (this.#prepared) this.#prepared.shape = this.#shape;
+    return this.#shape;
+  }
+
   get disabledRules(): ReadonlySet<string> {
     return this.settings.disabledRules;
   }
 
   /** Plans the statement, or takes a prepared statement's plan if that still holds. */
   plan<Planned extends StatementPlan>(build: (environment: PlanEnvironment) => Planned, subject?: unknown): Planned {
-    return this.#prepared ? this.#prepared.plan(this, build, subject) : build(this);
+    const plan = this.#prepared ? this.#prepared.plan(this, build, subject) : build(this);
+    this.latestPlan = plan;
+    return plan;
   }
 
   qualify(name: TableName): QualifiedName {
@@ -203,6 +221,7 @@ function refusesBadData(statement: Statement): boolean {
     case 'alter-table':
       return true;
     case 'explain':
+    case 'trace':
       return refusesBadData(statement.statement);
     default:
       return false;

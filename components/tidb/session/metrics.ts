@@ -65,9 +65,8 @@ export class SqlMetrics {
     this.#transactions.observe({ txn_mode: mode, type: outcome }, durationMs / MS_PER_SECOND);
   }
 
-  /** `create-table` is labelled `CreateTable`. */
   #addSeries(kind: string): StatementSeries {
-    const type = kind === 'query' ? 'Select' : kind.replace(/(?:^|-)(\w)/g, (_, letter) => letter.toUpperCase());
+    const type = statementLabel(kind);
     const series = {
       duration: this.#durations.labels(type),
       succeeded: this.#queries.labels(type, 'OK'),
@@ -76,4 +75,9 @@ export class SqlMetrics {
     this.#series.set(kind, series);
     return series;
   }
+}
+
+/** `create-table` is `CreateTable`. */
+export function statementLabel(kind: string): string {
+  return kind === 'query' ? 'Select' : kind.replace(/(?:^|-)(\w)/g, (_, letter) => letter.toUpperCase());
 }

@@ -1,3 +1,4 @@
+import type { Shape } from '../observe/digest.ts';
 import type { ParsedStatement } from '../parser/parser.ts';
 import { PlanCache } from '../planner/plan-cache.ts';
 import type { StatementPlan } from '../planner/plan-statement.ts';
@@ -11,6 +12,8 @@ export class Prepared {
   readonly parsed: Preparable;
   /** Names in the statement belong to the database that was current when it was prepared. */
   readonly database: string | undefined;
+  /** Worked out at the first execution. */
+  shape: Shape | undefined;
   #cache = new PlanCache<StatementPlan>();
   #subject: unknown;
 

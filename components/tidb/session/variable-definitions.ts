@@ -118,6 +118,8 @@ const STATEMENTS: Definitions = {
   tidb_mem_quota_query: numberVariable(64 * MIB, 1),
   tidb_opt_disabled_rules: textVariable('', listOf(RULE_NAMES)),
   tidb_isolation_read_engines: textVariable(READ_ENGINES.join(), readEngines),
+  // NULL leaves it to each server's `log.slow-threshold`.
+  tidb_slow_log_threshold: { ...numberVariable(0), initial: null },
   tidb_enable_auto_analyze: scoped('global', switchVariable(1)),
   last_insert_id: computedVariable('session', (session) => Number(session.lastInsertId)),
   identity: computedVariable('session', (session) => Number(session.lastInsertId)),

@@ -179,5 +179,6 @@ export const CATALOG_TABLES: Readonly<Record<string, Listing>> = {
     TABLE_ROWS: integer(({ table, at }, execution) => estimatedRows(execution, table.physicalTables[at])),
     PARTITION_COMMENT: always(''),
     TABLESPACE_NAME: always(null),
+    TIDB_PARTITION_ID: integer(({ partition }) => partition?.id),
   }),
 };

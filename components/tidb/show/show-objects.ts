@@ -34,6 +34,7 @@ import type { Listing } from './listing.ts';
 import { always, listing, longText, text, titled, yesNo } from './listing.ts';
 import type { Subjects } from './show.ts';
 import { informationSchemaTable, isSystemTable, SYSTEM_TABLES } from './system-tables.ts';
+import { rangesOf } from './table-ranges.ts';
 
 function databaseOf(execution: Execution, { database }: Show): string {
   const written = execution.qualify({ database, name: '' }).database;
@@ -134,6 +135,7 @@ export const OBJECT_SUBJECTS: Subjects = {
     if (relation.kind !== 'view') throw wrongObjectKind(`${relation.database}.${relation.name}`, 'VIEW');
     return createView(execution, relation);
   },
+  ranges: (execution, show) => rangesOf(execution.table(show.table as TableName, 'SELECT')),
   regions(execution, show) {
     const table = execution.table(show.table as TableName, 'SELECT');
     return regionsOf(table, show.index === undefined ? undefined : publicIndex(table, show.index));

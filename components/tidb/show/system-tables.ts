@@ -7,6 +7,7 @@ import type { QualifiedName } from '../catalog/schema.ts';
 import type { VirtualTable } from '../catalog/virtual-table.ts';
 import type { Execution } from '../session/execution.ts';
 import { ACCOUNT_TABLES, USER_TABLE } from './account-tables.ts';
+import { ACTIVITY_TABLES } from './activity-tables.ts';
 import { CATALOG_TABLES } from './catalog-tables.ts';
 import { CLUSTER_TABLES } from './cluster-tables.ts';
 import { CONSTRAINT_TABLES } from './constraint-tables.ts';
@@ -15,7 +16,14 @@ import { bindListing } from './listing.ts';
 import { SERVER_TABLES } from './server-tables.ts';
 
 export const SYSTEM_TABLES: ReadonlyMap<string, Listing> = new Map(
-  Object.entries({ ...CATALOG_TABLES, ...CONSTRAINT_TABLES, ...SERVER_TABLES, ...ACCOUNT_TABLES, ...CLUSTER_TABLES }),
+  Object.entries({
+    ...CATALOG_TABLES,
+    ...CONSTRAINT_TABLES,
+    ...SERVER_TABLES,
+    ...ACCOUNT_TABLES,
+    ...CLUSTER_TABLES,
+    ...ACTIVITY_TABLES,
+  }),
 );
 
 const unknownSystemTable = defineError(

@@ -57,6 +57,7 @@ async function runAlone<Planned extends StatementPlan, Outcome>(
     const transaction = session.transactions.forOneStatement(
       work.locksFirst || replays > 0 ? 'pessimistic' : 'optimistic',
     );
+    session.transactions.alone = transaction;
     try {
       const outcome = await runStatement(execution, work, transaction);
       session.signal.throwIfAborted();
@@ -68,6 +69,8 @@ async function runAlone<Planned extends StatementPlan, Outcome>(
       await transaction.rollback();
       if (!isConflict(error) || execution.isIrreversible || replays === MAX_REPLAYS) throw error;
       forgetAttempt(session);
+    } finally {
+      session.transactions.alone = undefined;
     }
   }
 }

@@ -1,5 +1,5 @@
 import type { Bytes } from '../../lib/codec/bytes.ts';
-import { describeKey, parseTableKey } from '../../lib/codec/table-key.ts';
+import { describeKey } from '../../lib/codec/table-key.ts';
 import { KvError } from '../../lib/kv-client/errors.ts';
 import { defineError, errorFromCode, SqlError } from '../../lib/types/sql-error.ts';
 import type { Schema } from '../catalog/schema.ts';
@@ -50,8 +50,7 @@ const lockNoWait = defineError(
 );
 
 function ownerOf(key: Bytes, schema: Schema): string {
-  const id = parseTableKey(key)?.tableId;
-  const table = schema.tables().find(({ physicalTables }) => physicalTables.some((physical) => physical.id === id));
+  const table = schema.tableOfKey(key);
   return table ? `'${table.database}.${table.name}'` : describeKey(key);
 }
 

@@ -12,6 +12,8 @@ import { SqlTransaction } from './sql-transaction.ts';
 export class TransactionControl {
   /** From BEGIN, or from the first statement while `autocommit` is off. */
   open: SqlTransaction | undefined;
+  /** The transaction of a statement in autocommit, while that locks or writes. */
+  alone: SqlTransaction | undefined;
   /** From `tidb_snapshot`. */
   snapshot: Past | undefined;
   readonly #instance: Instance;

@@ -151,6 +151,7 @@ export type Statement =
   | AdminStatement
   | Show
   | { readonly kind: 'empty' }
+  | { readonly kind: 'trace'; readonly statement: Explainable }
   | { readonly kind: 'set'; readonly items: readonly SetItem[] }
   | { readonly kind: 'use'; readonly database: string }
   | { readonly kind: 'do'; readonly expressions: readonly Node[] }
