@@ -97,7 +97,11 @@ export class Reign {
       if (order.kind !== 'add-learner' || order.peer.id !== UNASSIGNED) continue;
       orders[position] = { ...order, peer: { ...order.peer, id: await this.ids.allocate(1) } };
     }
-    return { leaderTerm: term, orders };
+    const isMoving = this.scheduler.moves
+      .all()
+      .values()
+      .some(({ subject }) => subject.leaderStoreId === storeId);
+    return { leaderTerm: term, orders, callBackSoon: isMoving || this.stores.hasNewcomer };
   }
 
   /** Needs positive evidence. A Region that is missing from the map may only be waiting to be reported. */

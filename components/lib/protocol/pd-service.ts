@@ -147,6 +147,8 @@ export interface HeartbeatReply {
   /** When this changes PD has a new leader, which needs to hear of every Region. */
   readonly leaderTerm: number;
   readonly orders: readonly Order[];
+  /** More orders are likely to follow, so the next heartbeat should not wait for its interval. */
+  readonly callBackSoon: boolean;
 }
 
 /** One step of a move, for a Region's leader. It is void once the Region has another epoch. */

@@ -12,6 +12,7 @@ import type { Replica } from './replica.ts';
 
 /** A change is reported this soon, together with those that follow it closely. */
 const PROMPT_MS = 10;
+const CALL_BACK_MS = 100;
 const MAX_REPORTS = 2048;
 const HAND_OVER_TIMEOUT_MS = 5000;
 
@@ -43,6 +44,7 @@ export class StoreAgent {
   #merged: RegionId[] = [];
   #leaderTerm = 0;
   #prompt: Timer | undefined;
+  #callBack: Timer | undefined;
   #sending = false;
   #stopping = false;
   #closed = false;
@@ -89,7 +91,7 @@ export class StoreAgent {
 
   close(): void {
     this.#closed = true;
-    for (const timer of [...this.#timers, this.#prompt]) timer?.cancel();
+    for (const timer of [...this.#timers, this.#prompt, this.#callBack]) timer?.cancel();
   }
 
   #reportBusy(): void {
@@ -127,7 +129,7 @@ export class StoreAgent {
         stopping: this.#stopping,
       };
       const regions = replicas.flatMap((replica) => this.#takeReport(replica) ?? []);
-      const { leaderTerm, orders } = await pd.call('storeHeartbeat', {
+      const { leaderTerm, orders, callBackSoon } = await pd.call('storeHeartbeat', {
         storeId: raftstore.storeId,
         stats,
         regions,
@@ -137,6 +139,8 @@ export class StoreAgent {
       this.#leaderTerm = leaderTerm;
       for (const order of orders) void this.#obey(order);
       if (this.#unreported.size > 0) this.#sendSoon();
+      this.#callBack?.cancel();
+      if (callBackSoon && !this.#closed) this.#callBack = host.clock.setTimer(CALL_BACK_MS, () => this.#sendSoon());
     } catch (error) {
       for (const replica of replicas) this.#unreported.add(replica);
       this.#merged = [...merged, ...this.#merged];

@@ -11,6 +11,7 @@ const STORES = 'store/';
 /** Outlives the Tombstone record, which an administrator may clear away. */
 const BURIED = 'buried-store/';
 const DEFAULT_LIMIT = 3000;
+const NEWCOMER_MS = 2000;
 
 /** The stores through their lives. */
 export class StoreRegistry {
@@ -20,6 +21,7 @@ export class StoreRegistry {
   readonly #config: () => ClusterConfig;
   /** On the monotonic clock, so that a step of the wall clock takes no store down. */
   readonly #heard = new Map<StoreId, { readonly atMs: number; readonly stats?: StoreStats }>();
+  #registeredAtMs = Number.NEGATIVE_INFINITY;
 
   constructor(host: Host, ledger: Ledger, regions: RegionMap, config: () => ClusterConfig) {
     this.#host = host;
@@ -30,6 +32,11 @@ export class StoreRegistry {
     for (const { id, silentSinceMs = clock.nowMs() } of ledger.metadata.values<StoreRecord>(STORES)) {
       this.#heard.set(id, { atMs: clock.monotonicMs() - Math.max(clock.nowMs() - silentSinceMs, 0) });
     }
+  }
+
+  /** A store has just registered, so replicas may be about to move to it. */
+  get hasNewcomer(): boolean {
+    return this.#host.clock.monotonicMs() - this.#registeredAtMs < NEWCOMER_MS;
   }
 
   all(): Store[] {
@@ -62,7 +69,8 @@ export class StoreRegistry {
         regionWeight: 1,
         limits: { 'add-peer': DEFAULT_LIMIT, 'remove-peer': DEFAULT_LIMIT },
       };
-      this.#heard.set(identity.id, { atMs: this.#host.clock.monotonicMs() });
+      this.#registeredAtMs = this.#host.clock.monotonicMs();
+      this.#heard.set(identity.id, { atMs: this.#registeredAtMs });
       return {
         [STORES + identity.id]: { ...fresh, ...known, ...identity, labels: { ...known?.labels, ...identity.labels } },
       };
