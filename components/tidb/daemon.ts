@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { messageOf, StartupError } from '../lib/host/failure.ts';
 import type { Logger } from '../lib/host/host.ts';
 import { Certificates } from '../lib/host/node/certificates.ts';
@@ -10,6 +11,8 @@ import { startTidb } from './server.ts';
 import { registerStatusRoutes } from './status-routes.ts';
 
 export function createDaemon(settings: Settings): Daemon {
+  // Left alone, V8 lets the heap reach four times what is live, which would multiply every memory quota.
+  setFlagsFromString('--heap-growing-percent=50');
   const config = readTidbConfig(settings, process.env.TIDELINE_ROOT_PASSWORD);
   const slowLog = config.slowQueryFile === undefined ? undefined : openSlowLog(config.slowQueryFile);
   const forClients = config.clientCertificates && new Certificates(config.clientCertificates);

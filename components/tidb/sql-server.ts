@@ -21,6 +21,7 @@ import { Catalog } from './catalog/catalog.ts';
 import { Membership } from './catalog/membership.ts';
 import { trimHistory } from './ddl/history.ts';
 import { JobRunner } from './ddl/job-runner.ts';
+import { ColumnReplicas } from './flash/column-replicas.ts';
 import type { Backend } from './mysql/backend.ts';
 import { StatementLog } from './observe/statement-log.ts';
 import { ClientSession } from './session/client-session.ts';
@@ -105,6 +106,7 @@ export async function createSqlServer(options: SqlServerOptions): Promise<SqlSer
       }
       stopping.abort(shuttingDown());
       for (const timer of timers) timer.cancel();
+      instance.columnReplicas.rpc.close();
 
       await Promise.allSettled([
         statistics.stop(),
@@ -140,6 +142,7 @@ async function createInstance(options: SqlServerOptions, stopped: AbortSignal): 
     stopped,
     statements: new StatementLog(config.slowLog ?? host.log),
     autoIds: new AutoIds(kv),
+    columnReplicas: new ColumnReplicas(host, options.admin, catalog),
     statistics: new StatisticsService({ host, kv, schema: () => catalog.current, autoAnalyze }),
     connections: new Connections(membership.serverId, config.maxConnections, metrics),
     startedMs,
@@ -156,6 +159,7 @@ function startBackgroundWork(instance: Instance): Timer[] {
     await catalog.observe(state);
   });
   return [
+    repeat(host, 'following the TiFlash replicas', HOUSEKEEPING_MS, () => instance.columnReplicas.refresh()),
     repeat(host, 'housekeeping', HOUSEKEEPING_MS, async () => {
       connections.disconnectIdle(host.clock.monotonicMs());
       autoIds.forgetDroppedTables(catalog.current);

@@ -6,6 +6,8 @@ import type { TreeLimits } from './delta-tree/maintenance.ts';
 export interface TiflashConfig extends StoreConfig {
   /** For column data that has been read from stable files. */
   readonly cacheBytes: number;
+  /** For the hash tables and exchanges of all running queries. */
+  readonly queryBytes: number;
   /** A checkpoint is due once this much has been applied since the last. */
   readonly unsavedBytes: number;
   readonly limits: TreeLimits;
@@ -24,6 +26,7 @@ export function readTiflashConfig(settings: Settings): TiflashConfig {
     ...store,
     labels: { ...store.labels, engine: 'tiflash' },
     cacheBytes: settings.get('storage.column-cache.capacity', positiveSize, 1 << 30),
+    queryBytes: settings.get('profiles.default.max_memory_usage_for_all_queries', positiveSize, 1 << 30),
     unsavedBytes: settings.get('profiles.default.dt_segment_delta_cache_limit_size', positiveSize, 4 << 20),
     limits: {
       packRows: settings.get('profiles.default.dt_segment_stable_pack_rows', rows, 8192),

@@ -3,16 +3,20 @@
  *
  * It joins Regions as a Raft learner, so it never votes and never slows a commit. `replay/` turns their logs into row
  * versions, `delta-tree/` stores those as columns, and `reads.ts` makes a scan as fresh as TiKV's own.
+ * `exec/` runs queries over those scans.
  */
 import { join } from 'node:path';
 import type { Host } from '../lib/host/host.ts';
 import type { RunningServer } from '../lib/host/node/daemon.ts';
 import { KvClient } from '../lib/kv-client/kv-client.ts';
+import type { FlashService } from '../lib/protocol/flash-service.ts';
 import type { Raftstore } from '../lib/raftstore/raftstore.ts';
 import { StoreNode } from '../lib/raftstore/store-node.ts';
+import { RpcClient } from '../lib/rpc/client.ts';
 import { ColumnStore } from './column-store.ts';
 import type { TiflashConfig } from './config.ts';
 import { PAGE_FAMILY } from './delta-tree/page-store.ts';
+import { Tasks } from './exec/tasks.ts';
 import { registerTiflashMetrics } from './metrics.ts';
 import { LearnerReads } from './reads.ts';
 import { UNCOMMITTED_FAMILIES } from './replay/uncommitted.ts';
@@ -31,6 +35,9 @@ export async function startTiflash(host: Host, config: TiflashConfig): Promise<T
   await store.tree.removeStrayFiles();
   const raftstore = await node.openRaftstore(store);
   const reads = new LearnerReads(kv.cluster, raftstore, store);
+  const rpc = new RpcClient<FlashService>(host, () => node.pd.clusterId);
+  const tasks = new Tasks({ clock: host.clock, reads, rpc, freeBytes: config.queryBytes });
+  node.rpc.serve(tasks.handlers());
   store.start(raftstore);
   registerTiflashMetrics(host, raftstore, store);
   await node.serve({
@@ -40,6 +47,7 @@ export async function startTiflash(host: Host, config: TiflashConfig): Promise<T
   });
 
   const halt = async (): Promise<void> => {
+    tasks.close();
     await store.close();
     await kv.close();
     await node.close();

@@ -16,6 +16,10 @@ export class ClusterAdmin {
     this.#cluster = cluster;
   }
 
+  get clusterId(): number | undefined {
+    return this.#cluster.pd.clusterId;
+  }
+
   members(): Promise<PdDirectory> {
     return this.#cluster.pd.call('members', null);
   }

@@ -140,6 +140,8 @@ export interface TableInfo {
   readonly lastIndexId: number;
   readonly collation: CollationName;
   readonly comment?: string;
+  /** How many TiFlash stores keep its rows as columns. Never zero. */
+  readonly tiflashReplicas?: number;
   /** How many auto-increment values a server takes at a time. */
   readonly autoIdCache?: number;
   /** Changing it makes every server give up the batch that it holds. */

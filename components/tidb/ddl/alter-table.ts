@@ -204,7 +204,9 @@ function apply(draft: TableDraft, change: TableChange): boolean {
       truncatePartitions(draft, change.names);
       break;
     case 'set-tiflash-replica':
-      throw notSupported('TiFlash replicas');
+      if (table.session) throw notSupported('TiFlash replicas of a temporary table');
+      table.tiflashReplicas = change.count || undefined;
+      break;
   }
   return true;
 }

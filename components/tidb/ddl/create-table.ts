@@ -80,7 +80,7 @@ function copyOfDefinition(context: DdlContext, like: TableName, name: string): T
   const source = context.execution.table(like, 'SELECT');
   requireIdle(context, source);
   const checks = source.info.checks.map((check, at) => ({ ...check, name: `${name}_chk_${at + 1}` }));
-  return withNewStorage(context.editor, { ...source.info, foreignKeys: [], checks });
+  return withNewStorage(context.editor, { ...source.info, foreignKeys: [], checks, tiflashReplicas: undefined });
 }
 
 function define(draft: TableDraft, { options, columns, constraints, query, partitioning }: CreateTable): void {

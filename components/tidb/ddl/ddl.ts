@@ -47,6 +47,9 @@ export async function runDdl(execution: Execution, statement: DdlStatement): Pro
       return table && statement.query ? fillTable(execution, table, statement.table, statement.query) : OK;
     }
     case 'alter-table': {
+      for (const change of statement.changes) {
+        if (change.kind === 'set-tiflash-replica') await execution.instance.columnReplicas.requireStores(change.count);
+      }
       const jobId = await edit(execution, (context) => alterTable(context, statement));
       if (jobId !== undefined) await awaitJob(execution, jobId);
       return { ...OK, info: `Records: 0  Duplicates: 0  Warnings: ${session.diagnostics.count}` };

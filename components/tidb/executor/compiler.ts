@@ -9,6 +9,7 @@ import { compileIndexJoin } from './join/index-join.ts';
 import { compileMergeJoin } from './join/merge-join.ts';
 import type { Operator } from './operator.ts';
 import type { Profile } from './profile.ts';
+import { compileFlashRead } from './read/flash-read.ts';
 import { compileRead } from './read/read.ts';
 import {
   compileFilter,
@@ -48,6 +49,8 @@ export class Compiler {
     switch (node.kind) {
       case 'read':
         return compileRead(node, locksOnRead);
+      case 'flash':
+        return compileFlashRead(node, () => this.#compile(node.input));
       case 'values':
         return compileValues(node);
       case 'virtual':

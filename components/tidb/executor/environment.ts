@@ -5,6 +5,7 @@ import type { Clock, ScratchFile } from '../../lib/host/host.ts';
 import type { Reader, Snapshot, Transaction } from '../../lib/kv-client/kv.ts';
 import type { Datum, TypedDatum } from '../../lib/types/datum.ts';
 import type { Table } from '../catalog/table.ts';
+import type { ColumnReplicas } from '../flash/column-replicas.ts';
 import type { LockClause } from '../parser/ast/query.ts';
 import type { Profile } from './profile.ts';
 
@@ -28,6 +29,7 @@ export interface ExecutionEnvironment {
   readonly memoryQuotaBytes: number;
   /** `cte_max_recursion_depth`. */
   readonly maxRecursionDepth: number;
+  readonly columnReplicas: ColumnReplicas;
   /** Set under EXPLAIN ANALYZE. */
   readonly profile?: Profile;
   view(table: Table): TableView;

@@ -80,7 +80,7 @@ function cellsOf(
   return {
     id,
     estRows: estimatedRows.toFixed(2),
-    actRows: String(actual?.rows),
+    actRows: String(actual?.rows ?? 'N/A'),
     task,
     'access object': object,
     'execution info': listOf(

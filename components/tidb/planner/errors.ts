@@ -86,6 +86,12 @@ export const inapplicableHint = defineError(
   'HY000',
   (hint: string, why: string) => `Optimizer hint ${hint} ${why}`,
 );
+export const noAccessPath = defineError(
+  1815,
+  'HY000',
+  (table: string, engines: string) =>
+    `No access path for table '${table}' is found with 'tidb_isolation_read_engines' = '${engines}': it has no available TiFlash replica`,
+);
 export const orderNotInDistinct = defineError(
   3065,
   'HY000',

@@ -43,6 +43,7 @@ export interface ScanHints {
   readonly forcesIndex: boolean;
   readonly indexMerge: boolean;
   readonly joinMethod?: JoinMethod;
+  readonly engine?: 'tikv' | 'tiflash';
   /** Its position in a LEADING hint. */
   readonly leading?: number;
 }

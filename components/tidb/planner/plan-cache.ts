@@ -11,7 +11,7 @@ import type { PlanEnvironment } from './planning.ts';
 /** Clients bind NULL and each kind of number as different types, and each combination is a plan. */
 const MAX_PLANS = 4;
 
-type Settings = Pick<PlanEnvironment, 'database' | 'buildOptions' | 'disabledRules' | 'parameterTypes'>;
+type Settings = Pick<PlanEnvironment, 'database' | 'buildOptions' | 'disabledRules' | 'readEngines' | 'parameterTypes'>;
 
 interface Entry<Planned> {
   readonly plan: Planned;
@@ -32,11 +32,12 @@ export class PlanCache<Planned extends StatementPlan> {
       this.wasHit = true;
       return entry.plan;
     }
-    const { database, buildOptions, disabledRules, parameterTypes } = environment;
+    const { database, buildOptions, disabledRules, readEngines, parameterTypes } = environment;
     const settings = {
       database,
       buildOptions: { ...buildOptions },
       disabledRules,
+      readEngines,
       parameterTypes: [...parameterTypes],
     };
     const stillHolds: Entry<Planned>['stillHolds'][number][] = [];
@@ -65,6 +66,11 @@ function recording(
       return relation;
     },
     formula: (table, formula) => environment.formula(table, formula),
+    hasColumnReplica(table) {
+      const has = environment.hasColumnReplica(table);
+      checks.push((later) => later.hasColumnReplica(table) === has);
+      return has;
+    },
     statistics(table) {
       const statistics = environment.statistics(table);
       if (!asked.has(table.id)) checks.push((later) => leadToSamePlans(statistics, later.statistics(table)));
@@ -79,6 +85,7 @@ function sameSettings(cached: Settings, now: Settings): boolean {
     cached.database === now.database &&
     cached.buildOptions.collation === now.buildOptions.collation &&
     cached.buildOptions.sqlMode === now.buildOptions.sqlMode &&
+    cached.readEngines === now.readEngines &&
     cached.disabledRules === now.disabledRules &&
     cached.parameterTypes.every((type, at) => serves(type, now.parameterTypes[at]))
   );

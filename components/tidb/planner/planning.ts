@@ -23,6 +23,10 @@ export interface PlanEnvironment {
   readonly disabledRules: ReadonlySet<string>;
   /** `view` is set when the name appears in that view's definition. */
   relation(name: QualifiedName, view: View | undefined): Relation;
+  /** `tidb_isolation_read_engines`. */
+  readonly readEngines: string;
+  /** Whether the table's TiFlash replica is available. */
+  hasColumnReplica(table: Table): boolean;
   statistics(table: Table): TableStatistics;
   /** An expression of the table's definition, over a table row. */
   formula(table: Table, formula: Formula): Expression;

@@ -160,6 +160,14 @@ export class Execution implements PlanEnvironment {
     return relation;
   }
 
+  get readEngines(): string {
+    return this.settings.readEngines;
+  }
+
+  hasColumnReplica(table: Table): boolean {
+    return this.instance.columnReplicas.statusOf(table).isAvailable;
+  }
+
   statistics(table: Table): TableStatistics {
     return this.instance.statistics.of(table);
   }

@@ -5,6 +5,7 @@ import type { KvStore } from '../../lib/kv-client/kv.ts';
 import type { AutoIds } from '../catalog/auto-id.ts';
 import type { Catalog } from '../catalog/catalog.ts';
 import type { Membership } from '../catalog/membership.ts';
+import type { ColumnReplicas } from '../flash/column-replicas.ts';
 import type { StatementLog } from '../observe/statement-log.ts';
 import type { StatisticsService } from '../statistics/statistics-service.ts';
 import type { SqlConfig } from './config.ts';
@@ -22,6 +23,7 @@ export interface Instance {
   readonly catalog: Catalog;
   readonly autoIds: AutoIds;
   readonly statistics: StatisticsService;
+  readonly columnReplicas: ColumnReplicas;
   readonly connections: Connections;
   readonly statements: StatementLog;
   readonly metrics: SqlMetrics;

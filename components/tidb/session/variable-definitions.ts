@@ -52,12 +52,6 @@ function listOf(allowed: readonly string[]): (text: string) => string | undefine
   };
 }
 
-function readEngines(text: string): string | undefined {
-  const engines = listOf(READ_ENGINES)(text);
-  if (engines !== undefined && !engines.includes('tikv')) throw notSupported('reading without TiKV');
-  return engines;
-}
-
 const TRANSACTIONS: Definitions = {
   autocommit: switchVariable(1),
   transaction_isolation: textVariable('REPEATABLE-READ', isolationLevel),
@@ -117,7 +111,7 @@ const STATEMENTS: Definitions = {
   wait_timeout: numberVariable(28_800, 1, YEAR_SECONDS),
   tidb_mem_quota_query: numberVariable(64 * MIB, 1),
   tidb_opt_disabled_rules: textVariable('', listOf(RULE_NAMES)),
-  tidb_isolation_read_engines: textVariable(READ_ENGINES.join(), readEngines),
+  tidb_isolation_read_engines: textVariable(READ_ENGINES.join(), listOf(READ_ENGINES)),
   // NULL leaves it to each server's `log.slow-threshold`.
   tidb_slow_log_threshold: { ...numberVariable(0), initial: null },
   tidb_enable_auto_analyze: scoped('global', switchVariable(1)),

@@ -44,6 +44,7 @@ export interface Settings {
   readonly resultsCharset: string | undefined;
   readonly buildOptions: Required<BuildOptions>;
   readonly disabledRules: ReadonlySet<string>;
+  readonly readEngines: string;
   readonly stride: Stride;
 }
 
@@ -104,6 +105,7 @@ export class SessionVariables {
       resultsCharset: results === null || results === 'binary' ? undefined : String(results),
       buildOptions: { collation: this.text('collation_connection'), sqlMode },
       disabledRules: new Set(this.text('tidb_opt_disabled_rules').split(',').filter(Boolean)),
+      readEngines: this.text('tidb_isolation_read_engines'),
       stride: { increment, offset: offset > increment ? 1n : offset },
     };
   }

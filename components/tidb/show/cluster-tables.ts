@@ -6,6 +6,7 @@ import type { RegionReport, StoreSummary } from '../../lib/protocol/pd-service.t
 import { peerOn } from '../../lib/protocol/region.ts';
 import type { IndexInfo } from '../../lib/schema/table-info.ts';
 import { keyPrefixOf, type Table } from '../catalog/table.ts';
+import type { ReplicaStatus } from '../flash/column-replicas.ts';
 import type { Execution } from '../session/execution.ts';
 import type { Listing } from './listing.ts';
 import { always, integer, listing, real, text, time } from './listing.ts';
@@ -50,6 +51,13 @@ function allStores({ instance, session }: Execution): Promise<StoreSummary[]> {
   return instance.admin.stores();
 }
 
+function replicatedTables({ schema, session, instance }: Execution): (ReplicaStatus & { table: Table })[] {
+  return schema
+    .tables()
+    .filter(({ info, database, name }) => info.tiflashReplicas && session.privileges.canSee(database, name))
+    .map((table) => ({ table, ...instance.columnReplicas.statusOf(table) }));
+}
+
 function formatSize(bytes: number | undefined): string | undefined {
   if (bytes === undefined) return undefined;
   const power = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), SIZE_UNITS.length - 1);
@@ -72,6 +80,15 @@ export const CLUSTER_TABLES: Readonly<Record<string, Listing>> = {
     START_TIME: time(({ startedAtMs }) => startedAtMs),
     UPTIME: text(uptime),
     SERVER_ID: integer(({ serverId }) => serverId ?? 0),
+  }),
+  TIFLASH_REPLICA: listing(replicatedTables, {
+    TABLE_SCHEMA: text(({ table }) => table.database),
+    TABLE_NAME: text(({ table }) => table.name),
+    TABLE_ID: integer(({ table }) => table.id),
+    REPLICA_COUNT: integer(({ table }) => table.info.tiflashReplicas),
+    LOCATION_LABELS: always(''),
+    AVAILABLE: integer(({ isAvailable }) => Number(isAvailable)),
+    PROGRESS: real(({ progress }) => progress),
   }),
   TIKV_STORE_STATUS: listing(allStores, {
     STORE_ID: integer(({ id }) => id),

@@ -9,6 +9,7 @@ import type { Schema } from '../catalog/schema.ts';
 import type { Table } from '../catalog/table.ts';
 import type { ExecutionEnvironment, TableView } from '../executor/environment.ts';
 import type { Profile } from '../executor/profile.ts';
+import type { ColumnReplicas } from '../flash/column-replicas.ts';
 import type { LockClause } from '../parser/ast/query.ts';
 import type { Execution } from '../session/execution.ts';
 import { callWaitingFunction } from '../session/waiting-functions.ts';
@@ -40,6 +41,10 @@ export class ReadAccess implements ExecutionEnvironment {
 
   get signal(): AbortSignal {
     return this.execution.session.signal;
+  }
+
+  get columnReplicas(): ColumnReplicas {
+    return this.execution.instance.columnReplicas;
   }
 
   get profile(): Profile | undefined {

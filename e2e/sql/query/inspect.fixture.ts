@@ -37,3 +37,14 @@ export async function scanThrough(connect, table, direction, disturb) {
   await reader.end();
   return rows.map(([id]) => Number(id));
 }
+
+/** Returns once every replica has been built. */
+export async function replicateToTiflash(client, tables, count) {
+  for (const table of tables) await client.query(`ALTER TABLE ${table} SET TIFLASH REPLICA ${count}`);
+  const ready =
+    'SELECT COUNT(*) FROM information_schema.tiflash_replica WHERE available AND progress = 1 AND table_name IN (?)';
+  await eventually(
+    async () => Number((await client.query({ sql: ready, rowsAsArray: true }, [tables]))[0][0][0]) === tables.length,
+    600_000,
+  );
+}

@@ -6,7 +6,7 @@ export interface Line {
   /** `Build` or `Probe`, for a side of a join or of an index lookup. */
   readonly role?: string;
   readonly estimatedRows: number;
-  readonly task: 'root' | 'cop[tikv]';
+  readonly task: 'root' | 'cop[tikv]' | 'mpp[tiflash]';
   readonly object?: string;
   readonly info: string;
   readonly children: readonly Line[];

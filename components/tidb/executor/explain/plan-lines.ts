@@ -2,6 +2,7 @@
 import type { JoinType, WindowFunction } from '../../planner/logical.ts';
 import type { Physical, PhysicalJoin } from '../../planner/physical/physical.ts';
 import type { Profile } from '../profile.ts';
+import { FlashLines } from './flash-lines.ts';
 import { type Line, listOf } from './line.ts';
 import { ReadLines } from './read-lines.ts';
 import type { Wording } from './wording.ts';
@@ -37,6 +38,8 @@ export class PlanLines {
   #own(node: Exclude<Physical, { kind: 'read' }>): Own {
     const words = this.#words;
     switch (node.kind) {
+      case 'flash':
+        return new FlashLines(words, (inner) => this.describe(inner)).describe(node);
       case 'values':
         return { name: 'TableDual', info: `rows:${node.rows.length}` };
       case 'virtual':

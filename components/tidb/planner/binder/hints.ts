@@ -79,8 +79,34 @@ export function scanHints(
     forcesIndex: chosen.length > 0 && indexes.length > 0,
     indexMerge: hasHint(own, 'use_index_merge'),
     joinMethod: joinHint && JOIN_METHODS.get(joinHint.name),
+    engine: engineHint(planning, target, hints),
     leading: leading && positionIn(leading),
   };
+}
+
+function engineNamed(argument: string): ScanHints['engine'] {
+  return (['tikv', 'tiflash'] as const).find((engine) => sameName(engine, argument));
+}
+
+/** In `READ_FROM_STORAGE(TIFLASH[a, b], TIKV[c])` a table belongs to the last engine before it. */
+function engineHint(
+  { environment }: Planning,
+  { table, alias }: { readonly table: Table; readonly alias: string },
+  hints: readonly Hint[],
+): ScanHints['engine'] {
+  const args = hints.flatMap((hint) => (hint.name === 'read_from_storage' ? hint.args : []));
+  const position = args.findIndex((argument) => namesTable(argument, alias));
+  const engine = args.slice(0, Math.max(position, 0)).map(engineNamed).findLast(Boolean);
+  if (
+    engine &&
+    !(environment.readEngines.includes(engine) && (engine === 'tikv' || environment.hasColumnReplica(table)))
+  ) {
+    environment.context.warn(
+      inapplicableHint('READ_FROM_STORAGE', `names ${engine} for '${alias}', which cannot be read there`),
+    );
+    return undefined;
+  }
+  return engine;
 }
 
 /** Records a query block's hints, and warns of those that will have no effect. */
@@ -96,14 +122,12 @@ function faultOf({ name, args }: Hint, scope: Scope): string | undefined {
   if (name === 'memory_quota' && memoryQuotaOf([{ name, args }]) === undefined)
     return 'needs an amount in KB, MB or GB';
   if (TABLELESS_HINTS.has(name)) return undefined;
-  if (name === 'read_from_storage') {
-    return args.some((argument) => sameName(argument, 'tiflash'))
-      ? 'names a table without a TiFlash replica'
-      : undefined;
-  }
   const isIndexHint = INDEX_ACTIONS.has(name) || name === 'use_index_merge';
-  if (!(isIndexHint || JOIN_METHODS.has(name) || name === 'leading')) return 'is not supported';
-  const tables = isIndexHint ? args.slice(0, 1) : args;
+  if (!(isIndexHint || JOIN_METHODS.has(name) || name === 'leading' || name === 'read_from_storage'))
+    return 'is not supported';
+  const tables = isIndexHint
+    ? args.slice(0, 1)
+    : args.filter((argument) => name !== 'read_from_storage' || !engineNamed(argument));
   const missing = tables.find(
     (argument) => !scope.tables.some((table) => table.stored && namesTable(argument, table.alias)),
   );

@@ -16,6 +16,19 @@ export const COST = {
   compare: 0.06,
 } as const;
 
+/** The same for TiFlash, which works on columns. */
+export const FLASH_COST = {
+  /** Starting a query on the stores, and for each of its tables, catching up with the leaders. */
+  start: 800,
+  scan: 200,
+  /** Reading one value. */
+  value: 0.003,
+  hashBuild: 0.05,
+  hashProbe: 0.015,
+  /** Sending a row to another store, weighed by the chance that there is one. */
+  exchange: 0.05,
+} as const;
+
 /** How many outer rows an index join looks up at once, at most. */
 export const PROBE_BATCH_ROWS = 2048;
 

@@ -102,7 +102,9 @@ class JoinGraph {
       const plan = filtered(input, own[at]);
       return { plan, inputs: new Set([at]), rows: search.estimator.rows(plan), cost: search.unordered(plan).cost };
     });
-    this.#searchable = new Map(this.#leaves.map((leaf) => [leaf, searchableColumns(leaf.plan)]));
+    // Where TiFlash has every input it will do the joins too, and it has no indexes.
+    const isOnFlash = this.#leaves.every((leaf) => search.unordered(leaf.plan).kind === 'flash');
+    this.#searchable = new Map(isOnFlash ? [] : this.#leaves.map((leaf) => [leaf, searchableColumns(leaf.plan)]));
   }
 
   order(): Plan {

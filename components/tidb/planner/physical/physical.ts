@@ -86,8 +86,20 @@ export type PhysicalAggregate = Over<logical.Aggregation> & {
 /** With `top`, only that many rows are wanted. */
 export type PhysicalSort = Over<logical.Sort> & { readonly top?: logical.RowCount };
 
+/** `input` runs on TiFlash, and its reads are of column replicas. */
+export interface Flash extends Estimated {
+  readonly kind: 'flash';
+  readonly input: Physical;
+  /** `input` is an aggregation that each store does for its own rows, and that TiDB finishes. */
+  readonly mergesPartials: boolean;
+  readonly pushed?: Exclude<PushedStep, { kind: 'aggregate' }>;
+  /** When TiFlash fails. */
+  readonly mayUseTikv: boolean;
+}
+
 export type Physical =
   | Read
+  | Flash
   | PhysicalJoin
   | PhysicalAggregate
   | PhysicalSort

@@ -12,11 +12,13 @@ import { outputOf } from '../plan-tree.ts';
 import type { Planning } from '../planning.ts';
 import { TableAccess } from './access-paths.ts';
 import { COST, sendCost, sortCost } from './costs.ts';
+import { enginesFor, FlashSearch } from './flash-search.ts';
 import { planJoin, type Search } from './joins.ts';
 import {
   cheapest,
   type Demand,
   EVERYTHING,
+  type Flash,
   type OrderColumn,
   type Physical,
   type PushedStep,
@@ -53,12 +55,15 @@ function startsWith(order: readonly OrderColumn[] | undefined, prefix: readonly 
 export class PlanSearch implements Search {
   readonly planning: Planning;
   readonly estimator: Estimator;
+  readonly #flash: FlashSearch | undefined;
   readonly #answers = new Map<Plan, Map<string, Physical | undefined>>();
   readonly #accesses = new Map<Scan, TableAccess>();
 
   constructor(planning: Planning) {
     this.planning = planning;
     this.estimator = new Estimator(planning);
+    const hasReplicas = planning.tables.values().some((table) => table.info.tiflashReplicas);
+    this.#flash = hasReplicas ? new FlashSearch(planning, this.estimator) : undefined;
   }
 
   subplan({ plan, columns }: Subplan, share = 1): Subplan<Physical> {
@@ -75,7 +80,10 @@ export class PlanSearch implements Search {
     const key = `${demand.share} ${demand.order.map(({ column, descending }) => (descending ? -column : column))}`;
     const answers = this.#answers.get(plan) ?? new Map<string, Physical | undefined>();
     this.#answers.set(plan, answers);
-    if (!answers.has(key)) answers.set(key, this.#search(plan, demand));
+    if (!answers.has(key)) {
+      const onFlash = demand.order.length === 0 ? this.#flash?.best(plan) : undefined;
+      answers.set(key, cheapest([this.#search(plan, demand), onFlash]));
+    }
     return answers.get(key);
   }
 
@@ -105,6 +113,7 @@ export class PlanSearch implements Search {
   #search(plan: Plan, demand: Demand): Physical | undefined {
     switch (plan.kind) {
       case 'scan': {
+        if (!enginesFor(plan, this.planning).tikv) return undefined;
         const access = this.#accesses.get(plan) ?? new TableAccess(plan, this.planning, this.estimator);
         this.#accesses.set(plan, access);
         return access.best(demand);
@@ -232,7 +241,11 @@ export class PlanSearch implements Search {
   }
 
   /** The read with one more step done by the stores, if `input` is a read that can take it. */
-  #pushed(input: Physical, step: PushedStep, rows: number): Read | undefined {
+  #pushed(input: Physical, step: PushedStep, rows: number): Read | Flash | undefined {
+    if (input.kind === 'flash' && step.kind !== 'aggregate' && !(input.pushed || input.mergesPartials)) {
+      const saved = sendCost(Math.max(input.estimatedRows - rows, 0), input.columns.length);
+      return { ...input, pushed: step, estimatedRows: Math.min(input.estimatedRows, rows), cost: input.cost - saved };
+    }
     if (input.kind !== 'read' || input.pushed || !this.planning.isEnabled('coprocessor')) return undefined;
     const { path, filters, estimatedRows, columns } = input;
     // A limit stops the scan of the index, so every entry must lead to a row that is wanted.

@@ -8,6 +8,7 @@ import { createTables } from './tables.fixture.ts';
 
 const SEED = Number(process.env.QUERY_SEED ?? 1);
 const COUNT = Number(process.env.QUERY_COUNT ?? 1000);
+const AMBIGUOUS_COLUMN = 1052;
 
 test('random queries give what MariaDB gives', { timeout: 120_000 + 200 * COUNT }, async () => {
   const servers = await Promise.all([startSqlCluster(), startMariadb()]);
@@ -20,15 +21,14 @@ test('random queries give what MariaDB gives', { timeout: 120_000 + 200 * COUNT 
   for (const statement of ['CREATE DATABASE random', 'USE random', ...createTables(dice)]) {
     for (const client of [ours, theirs]) await client.query(statement);
   }
-  const differences = [];
+  const refused = [];
   for (let round = 0; round < COUNT; round++) {
     const query = randomQuery(dice);
     const sql = render(query, { values: randomValues(dice, query) });
-    const [actual, expected] = await Promise.all(
-      [ours, theirs].map(async (client) => comparable(await client.rows(sql), query)),
-    );
-    if (String(actual) !== String(expected))
-      differences.push(`${sql}\n${actual.slice(0, 12)}\n${expected.slice(0, 12)}`);
+    const [actual, expected] = await Promise.all([ours.rows(sql), theirs.rows(sql).catch((error) => error)]);
+    // MariaDB now and then finds a name ambiguous after it has rewritten a query itself.
+    if (expected.errno === AMBIGUOUS_COLUMN) refused.push(sql);
+    else expect(comparable(actual, query), sql).toEqual(comparable(expected, query));
   }
-  expect(differences).toEqual([]);
+  expect(refused.length).toBeLessThan(COUNT / 100);
 });

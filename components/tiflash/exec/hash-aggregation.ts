@@ -1,0 +1,82 @@
+import type { Aggregate } from '../../lib/expression/aggregate.ts';
+import type { EvalContext } from '../../lib/expression/context.ts';
+import type { Expression } from '../../lib/expression/expression.ts';
+import type { Row } from '../../lib/types/datum.ts';
+import type { FieldType } from '../../lib/types/field-type.ts';
+import { type AggregateState, createState } from './aggregate-states.ts';
+import { type Batch, gather, rowsOf, wholeBatch } from './batch.ts';
+import { type ColumnEvaluator, compileColumn } from './evaluate.ts';
+import { grown, KeyTable } from './key-table.ts';
+
+/** GROUP BY: numbers each batch's groups once, and then runs one tight loop for each aggregate. */
+export class HashAggregation {
+  readonly #keyTypes: readonly FieldType[];
+  readonly #keys: readonly ColumnEvaluator[];
+  readonly #aggregates: readonly { readonly state: AggregateState; readonly args: readonly ColumnEvaluator[] }[];
+  readonly #table: KeyTable;
+  /** The GROUP BY values of the groups in order, as each batch added them. */
+  readonly #values: Batch[] = [];
+  #rowCounts = new Float64Array(1);
+
+  constructor(groupBy: readonly Expression[], aggregates: readonly Aggregate[], context: EvalContext) {
+    const compile = (expression: Expression): ColumnEvaluator => compileColumn(expression, context);
+    this.#keyTypes = groupBy.map((expression) => expression.type);
+    this.#keys = groupBy.map(compile);
+    this.#aggregates = aggregates.map((aggregate) => ({
+      state: createState(aggregate, context),
+      args: aggregate.args.map(compile),
+    }));
+    this.#table = new KeyTable(groupBy.map(({ type }) => ({ types: [type], matchesNull: true })));
+  }
+
+  /** Returns how many groups it has added. */
+  add(batch: Batch): number {
+    const { selection, size } = batch;
+    const keys = this.#keys.map((evaluate) => evaluate(batch));
+    const known = this.#table.size;
+    const groups = this.#table.numbersOf(keys, this.#keyTypes, selection, size, true);
+    const groupCount = this.#table.size;
+    if (groupCount > known) {
+      const firstRows = new Uint32Array(groupCount - known);
+      for (let at = 0, next = known; next < groupCount; at++)
+        if (groups[at] === next) firstRows[next++ - known] = selection[at];
+      this.#values.push(
+        wholeBatch(
+          firstRows.length,
+          keys.map((key) => gather(key, firstRows)),
+        ),
+      );
+    }
+    this.#rowCounts = grown(this.#rowCounts, groupCount);
+    const rowCounts = this.#rowCounts;
+    for (let at = 0; at < groups.length; at++) rowCounts[groups[at]]++;
+    for (const { state, args } of this.#aggregates)
+      state.add(
+        args.map((evaluate) => evaluate(batch)),
+        { selection, groups, groupCount },
+      );
+    return groupCount - known;
+  }
+
+  /** The groups' values, then their aggregates. With `atLeastOne`, no rows still make a group. */
+  *results(atLeastOne: boolean): Generator<Batch> {
+    let first = 0;
+    for (const { size, columns } of atLeastOne && this.#values.length === 0 ? [wholeBatch(1, [])] : this.#values) {
+      const rowCounts = this.#rowCounts.subarray(first, first + size);
+      yield wholeBatch(size, [...columns, ...this.#aggregates.map(({ state }) => state.results(first, rowCounts))]);
+      first += size;
+    }
+  }
+
+  /** In the form of `Grouping.partial`. */
+  *partials(): Generator<Row[]> {
+    let group = 0;
+    for (const values of this.#values) {
+      yield rowsOf(values, this.#keyTypes).map((row) => {
+        const states = this.#aggregates.map(({ state }) => state.partial(group, this.#rowCounts[group]));
+        group++;
+        return row.concat(states.flatMap((state) => [state.length, ...state]));
+      });
+    }
+  }
+}

@@ -1,0 +1,204 @@
+/** Numbers the distinct keys of a GROUP BY or a join from zero, in an open-addressing table over typed arrays. */
+import { type HashKey, hashKeyer } from '../../lib/types/compare.ts';
+import { DateTime } from '../../lib/types/date-time.ts';
+import type { Datum } from '../../lib/types/datum.ts';
+import { Decimal } from '../../lib/types/decimal.ts';
+import type { FieldType } from '../../lib/types/field-type.ts';
+import { valueClass } from '../../lib/types/type-traits.ts';
+import { type Column, isNumbers, readerOf } from './batch.ts';
+import { scaleOfCells } from './fused.ts';
+
+export const NO_KEY = -1;
+/** Codes from here on lie beyond every exact number. Doubles of this size are 256 apart. */
+const INTERNED_BASE = 2 ** 60;
+const INTERNED_STEP = 256;
+const NULL_CODE = -INTERNED_BASE;
+const MAX_CODE_COMBINATIONS = 4096;
+
+export interface KeyPart {
+  /** The types that its values come in. They compare alike, though decimals may differ in scale. */
+  readonly types: readonly FieldType[];
+  /** Otherwise a NULL makes the whole key `NO_KEY`. */
+  readonly matchesNull: boolean;
+}
+
+/** Gives each value of one key part a double that only equal values share: an exact number itself, else an ID. */
+class Coder {
+  readonly #scale: number;
+  readonly #isExact: boolean;
+  readonly #hashKey: (value: Datum) => HashKey;
+  readonly #interned = new Map<HashKey, number>();
+  readonly #matchesNull: boolean;
+
+  constructor({ types, matchesNull }: KeyPart) {
+    const type = types.find(({ kind }) => kind !== 'null') ?? types[0];
+    this.#scale = Math.max(...types.map(scaleOfCells));
+    this.#isExact = ['integer', 'decimal', 'datetime', 'time'].includes(valueClass(type));
+    this.#hashKey = hashKeyer(type);
+    this.#matchesNull = matchesNull;
+  }
+
+  /** By row. NaN, which equals nothing, stands for a value that can have no match. */
+  codes(column: Column, type: FieldType, selection: Uint32Array, size: number, adds: boolean): Float64Array {
+    if (this.#isExact && isNumbers(column) && !column.nulls && scaleOfCells(type) === this.#scale) return column.values;
+    const codes = new Float64Array(size);
+    const read = readerOf(column, type);
+    if (column.kind === 'dictionary' && !column.nulls) {
+      const known: number[] = [];
+      for (const row of selection) {
+        known[column.codes[row]] ??= this.#codeOf(read(row), adds);
+        codes[row] = known[column.codes[row]];
+      }
+    } else {
+      for (const row of selection) codes[row] = this.#codeOf(read(row), adds);
+    }
+    return codes;
+  }
+
+  #codeOf(value: Datum, adds: boolean): number {
+    if (value === null) return this.#matchesNull ? NULL_CODE : Number.NaN;
+    if (this.#isExact && typeof value === 'number') return value;
+    if (value instanceof DateTime && value.time === 0) return value.date;
+    if (value instanceof Decimal) {
+      const scaled = value.round(this.#scale);
+      if (typeof scaled.unscaled === 'number' && scaled.compare(value) === 0) return scaled.unscaled;
+    }
+    const key = this.#hashKey(value);
+    let id = this.#interned.get(key);
+    if (id === undefined && adds) {
+      id = this.#interned.size;
+      this.#interned.set(key, id);
+    }
+    return id === undefined ? Number.NaN : INTERNED_BASE + id * INTERNED_STEP;
+  }
+}
+
+function mix(hash: number, code: number): number {
+  return Math.imul(hash ^ (code | 0) ^ ((code / 2 ** 32) | 0), 0x9e37_79b1);
+}
+
+export class KeyTable {
+  size = 0;
+  readonly #coders: readonly Coder[];
+  /** The codes of each key, one after the other. */
+  #keys = new Float64Array(1024);
+  /** One more than a key's number, or zero. At most half are taken. */
+  #slots = new Int32Array(1024);
+  #shift = 22;
+
+  constructor(parts: readonly KeyPart[]) {
+    this.#coders = parts.map((part) => new Coder(part));
+  }
+
+  /** The number of each selected row's key, by its place in the selection. New keys are numbered in that order. */
+  numbersOf(
+    columns: readonly Column[],
+    types: readonly FieldType[],
+    selection: Uint32Array,
+    size: number,
+    adds: boolean,
+  ): Int32Array {
+    const found = new Int32Array(selection.length);
+    if (columns.length === 0) {
+      if (adds && selection.length > 0) this.size = 1;
+      return this.size === 0 ? found.fill(NO_KEY) : found;
+    }
+    const combinations = combineDictionaries(columns, selection);
+    const rows = combinations?.firstRows ?? selection;
+    const codes = this.#coders.map((coder, at) => coder.codes(columns[at], types[at], rows, size, adds));
+    if (adds) this.#reserve(rows.length);
+    if (codes.length === 1 && !adds) this.#findSingle(codes[0], rows, found);
+    else this.#find(codes, rows, found, adds);
+    if (!combinations) return found;
+    const { ordinals } = combinations;
+    for (let at = 0; at < ordinals.length; at++) ordinals[at] = found[ordinals[at]];
+    return ordinals;
+  }
+
+  #findSingle(codes: Float64Array, rows: Uint32Array, found: Int32Array): void {
+    const [keys, slots, shift] = [this.#keys, this.#slots, this.#shift];
+    const mask = slots.length - 1;
+    for (let at = 0; at < rows.length; at++) {
+      const code = codes[rows[at]];
+      let slot = mix(0, code) >>> shift;
+      while (slots[slot] !== 0 && keys[slots[slot] - 1] !== code) slot = (slot + 1) & mask;
+      found[at] = slots[slot] - 1;
+    }
+  }
+
+  #find(codes: readonly Float64Array[], rows: Uint32Array, found: Int32Array, adds: boolean): void {
+    const [keys, slots, shift] = [this.#keys, this.#slots, this.#shift];
+    const mask = slots.length - 1;
+    const width = codes.length;
+    for (let at = 0; at < rows.length; at++) {
+      const row = rows[at];
+      let hash = 0;
+      let canMatch = true;
+      for (let part = 0; part < width; part++) {
+        hash = mix(hash, codes[part][row]);
+        if (Number.isNaN(codes[part][row])) canMatch = false;
+      }
+      let slot = hash >>> shift;
+      for (; slots[slot] !== 0; slot = (slot + 1) & mask) {
+        const base = (slots[slot] - 1) * width;
+        let part = 0;
+        while (part < width && keys[base + part] === codes[part][row]) part++;
+        if (part === width) break;
+      }
+      if (slots[slot] === 0 && adds && canMatch) {
+        for (let part = 0; part < width; part++) keys[this.size * width + part] = codes[part][row];
+        slots[slot] = ++this.size;
+      }
+      found[at] = slots[slot] - 1;
+    }
+  }
+
+  #reserve(more: number): void {
+    const width = this.#coders.length;
+    const needed = this.size + more;
+    if (needed * width > this.#keys.length) this.#keys = grown(this.#keys, needed * width);
+    if (2 * needed <= this.#slots.length) return;
+    const bits = Math.ceil(Math.log2(needed)) + 2;
+    const [keys, slots] = [this.#keys, new Int32Array(2 ** bits)];
+    for (let key = 0; key < this.size; key++) {
+      let hash = 0;
+      for (let part = 0; part < width; part++) hash = mix(hash, keys[key * width + part]);
+      let slot = hash >>> (32 - bits);
+      while (slots[slot] !== 0) slot = (slot + 1) & (slots.length - 1);
+      slots[slot] = key + 1;
+    }
+    this.#slots = slots;
+    this.#shift = 32 - bits;
+  }
+}
+
+/** The same array if it is long enough. */
+export function grown(array: Float64Array<ArrayBuffer>, length: number): Float64Array<ArrayBuffer> {
+  if (length <= array.length) return array;
+  const longer = new Float64Array(2 * length);
+  longer.set(array);
+  return longer;
+}
+
+/** Where all key columns are small dictionaries, only the first row of each combination of codes need be looked up. */
+function combineDictionaries(
+  columns: readonly Column[],
+  selection: Uint32Array,
+): { firstRows: Uint32Array; ordinals: Int32Array } | undefined {
+  const dictionaries = columns.flatMap((column) => (column.kind === 'dictionary' && !column.nulls ? [column] : []));
+  const count = dictionaries.reduce((product, { entries }) => product * entries.length, 1);
+  if (dictionaries.length < columns.length || count > MAX_CODE_COMBINATIONS) return undefined;
+  const ordinals = new Int32Array(selection.length);
+  for (const { codes, entries } of dictionaries) {
+    const { length } = entries;
+    for (let at = 0; at < ordinals.length; at++) ordinals[at] = ordinals[at] * length + codes[selection[at]];
+  }
+  const known = new Int32Array(count).fill(NO_KEY);
+  const firstRows: number[] = [];
+  for (let at = 0; at < ordinals.length; at++) {
+    const combination = ordinals[at];
+    if (known[combination] === NO_KEY) known[combination] = firstRows.push(selection[at]) - 1;
+    ordinals[at] = known[combination];
+  }
+  return { firstRows: Uint32Array.from(firstRows), ordinals };
+}
