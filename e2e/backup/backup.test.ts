@@ -1,6 +1,6 @@
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeEach, expect, test } from 'vitest';
+import { afterAll, beforeEach, expect, test, vi } from 'vitest';
 import { backUp, deleteBackup } from '../../components/tidb/backup/backup.ts';
 import { restore } from '../../components/tidb/backup/restore.ts';
 import { openStorage } from '../../components/tidb/backup/storage.ts';
@@ -143,6 +143,33 @@ function editManifest(name, before, after) {
   const path = join(folder, name, 'manifest.json');
   writeFileSync(path, readFileSync(path, 'utf8').replace(before, after));
 }
+
+test('a backup holds back garbage collection', async () => {
+  const { kv, pd } = source.storage;
+  const storage = await storageAt('held');
+  const safePoints = [];
+  const write = async (name, content) => {
+    if (name.endsWith('.gz')) safePoints.push(String(await pd.call('advanceSafePoint', await kv.timestamp())));
+    await storage.write(name, content);
+  };
+  const { timestamp } = await backUp(await taskOn(source, 'held', { storage: { ...storage, write } }));
+  expect(new Set(safePoints)).toEqual(new Set([timestamp]));
+});
+
+test('a large table is cut into chunks that mostly survive an insert, and is split before it is restored', async () => {
+  await from.query('CREATE TABLE shop.large (id INT PRIMARY KEY, body MEDIUMBLOB)');
+  await from.query('INSERT INTO shop.large SELECT id, REPEAT(MD5(id), 4000) FROM account');
+  await backUp(await taskOn(source, 'large', { databases: ['shop'] }));
+  await from.query("INSERT INTO shop.large VALUES (-1, REPEAT('x', 100000))");
+  await backUp(await taskOn(source, 'larger', { databases: ['shop'] }), await storageAt('large'));
+  expect(chunksIn('large').length).toBeGreaterThan(30);
+  expect(chunksIn('larger').length).toBeLessThan(4);
+  const split = vi.spyOn(target.storage.admin, 'split');
+  await restore(await taskOn(target, 'larger'));
+  expect(split.mock.calls[0][0]).toHaveLength(1);
+  const digest = 'SELECT COUNT(*), SUM(CRC32(body)) FROM shop.large';
+  expect(await to.rows(digest)).toEqual(await from.rows(digest));
+});
 
 test('the backup of release 0.1 still restores', async () => {
   const storage = await openStorage(`local://${join(import.meta.dirname, 'release-0.1')}`);

@@ -89,9 +89,16 @@ async function whileHeld<Outcome>(
   };
   await hold(HOLD_TTL_MS);
   const renewal = repeat(host, 'holding back garbage collection', HOLD_EVERY_MS, () => hold(HOLD_TTL_MS));
-  const outcome = await work(kv.snapshot(timestamp)).finally(() => renewal.cancel());
-  await hold(1);
-  return outcome;
+  try {
+    const outcome = await work(kv.snapshot(timestamp));
+    // A hold that lapsed on the way would have let rows vanish from under the scans.
+    await hold(HOLD_TTL_MS);
+    return outcome;
+  } finally {
+    renewal.cancel();
+    // If this fails, the hold expires by itself.
+    await hold(1).catch(() => {});
+  }
 }
 
 async function copySnapshot(task: Task, snapshot: Snapshot, keep: Keeper): Promise<Manifest> {

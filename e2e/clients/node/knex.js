@@ -57,7 +57,11 @@ await db.transaction(async (outer) => {
   await assert.rejects(inner, /undo/);
 });
 await db('author').insert({ name: 'Ada' }).onConflict('name').merge();
-const totals = await db('author').join('book', 'writer_id', 'author.id').groupBy('name').select('name').sum({ total: 'price' });
+const totals = await db('author')
+  .join('book', 'writer_id', 'author.id')
+  .groupBy('name')
+  .select('name')
+  .sum({ total: 'price' });
 assert.deepEqual(totals, [{ name: 'Ada', total: '12.00' }]);
 await db('author').delete();
 assert.deepEqual(await db('book'), []);

@@ -28,7 +28,9 @@ const values = Object.values(item).slice(0, -1);
 await client.execute(`INSERT INTO item VALUES (${values.map(() => '?')}, DEFAULT)`, values);
 assert.deepEqual((await client.query('SELECT * FROM item WHERE id = ?', [item.id]))[0], [item]);
 assert.deepEqual((await client.execute('SELECT * FROM item WHERE id = ? LIMIT ?', [item.id, '1']))[0], [item]);
-await assert.rejects(client.execute('INSERT INTO item (id, name) VALUES (1, ?)', [item.name]), { code: 'ER_DUP_ENTRY' });
+await assert.rejects(client.execute('INSERT INTO item (id, name) VALUES (1, ?)', [item.name]), {
+  code: 'ER_DUP_ENTRY',
+});
 
 const stock = async (connection) => (await connection.query('SELECT stock FROM item'))[0][0].stock;
 await client.beginTransaction();

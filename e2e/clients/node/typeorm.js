@@ -18,7 +18,13 @@ function open(postColumns, indices) {
     indices,
     relations: { tags: { type: 'many-to-many', target: 'tag', joinTable: true, cascade: true } },
   });
-  return new DataSource({ ...address, username: address.user, type: 'mysql', entities: [tag, post], synchronize: true }).initialize();
+  return new DataSource({
+    ...address,
+    username: address.user,
+    type: 'mysql',
+    entities: [tag, post],
+    synchronize: true,
+  }).initialize();
 }
 
 const first = await open({ obsolete: { type: 'text', nullable: true } }, []);
@@ -40,7 +46,11 @@ await db.transaction(async (manager) => {
   const post = await manager.findOne('post', { where: { title: 'Tides' }, lock: { mode: 'pessimistic_write' } });
   await manager.increment('post', { id: post.id }, 'views', 3);
 });
-await assert.rejects(db.transaction((manager) => manager.delete('post', { title: 'Tides' }).then(() => manager.insert('tag', { label: 'sea' }))));
+await assert.rejects(
+  db.transaction((manager) =>
+    manager.delete('post', { title: 'Tides' }).then(() => manager.insert('tag', { label: 'sea' })),
+  ),
+);
 
 const [[post], count] = await posts.findAndCount({ relations: { tags: true }, order: { id: 'ASC' }, take: 10 });
 assert.deepEqual([count, post.views, post.state, post.pinned], [1, '3', 'draft', false]);
