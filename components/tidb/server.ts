@@ -18,6 +18,8 @@ import { createSqlServer, type SqlServer } from './sql-server.ts';
 
 const FIRST_REGION_POLL_MS = 50;
 
+const LEAVE_TIMEOUT_MS = 3000;
+
 export interface TidbServer extends RunningServer {
   readonly sql: SqlServer;
   readonly kv: KvClient;
@@ -48,7 +50,8 @@ export async function startTidb(host: Host, config: TidbConfig, tls?: () => TlsC
   const halt = async (): Promise<void> => {
     listener.close();
     gc.close();
-    await sql.stop();
+    // Taking leave is a courtesy: with the cluster out of reach, leases and locks run out by themselves.
+    await Promise.race([sql.stop(), sleep(host.clock, LEAVE_TIMEOUT_MS)]);
     await kv.close();
     pd.close();
   };

@@ -10,6 +10,7 @@ import { eventually, temporaryFolder } from '../playground.fixture.ts';
 import { Bank } from '../workloads/bank.ts';
 import { ListAppend } from '../workloads/list-append.ts';
 import { Register } from '../workloads/register.ts';
+import { Triples } from '../workloads/triples.ts';
 import { type Client, ConnectionLost, type SqlConnection, withConnection } from '../workloads/workload.ts';
 import { FaultCluster } from './cluster.ts';
 import { disturbRegion, FAULTS } from './nemesis.ts';
@@ -60,7 +61,7 @@ export async function runRound(
 
 async function exercise(cluster: FaultCluster, client: Client, durationMs: number): Promise<RoundReport> {
   const { random } = client;
-  const workloads = [new ListAppend(), new Register(), new Bank({ tiflash: true })];
+  const workloads = [new ListAppend(), new Register(), new Triples(), new Bank({ tiflash: true })];
   const collectAfter = (life: string) =>
     withConnection(client, (sql) =>
       sql.query(`SET GLOBAL tidb_gc_life_time = '${life}', GLOBAL tidb_gc_run_interval = '5s'`),

@@ -84,6 +84,13 @@ export const FAULTS = {
     }
   },
 
+  /** A client loses some stores for longer than its locks last, so that others decide its commits for it. */
+  strandClient(stage) {
+    const { cluster, random } = stage;
+    const stores = cluster.names('tikv').filter(() => random.chance(0.4));
+    separate(stage, [random.pick(cluster.names('tidb'))], stores, 9000, 6000);
+  },
+
   clockStep({ cluster, random }) {
     cluster.world.machine(random.pick(cluster.names())).clockOffsetMs = random.between(-10_000, 10_000);
   },

@@ -21,16 +21,19 @@ export interface Scenario {
   readonly settings: SettingValues;
 }
 
+/** These leave little else to happen. */
+const LONG_FAULTS: readonly FaultName[] = ['freezeHost', 'strandClient'];
+
 export function drawScenario(random: SeededRandom): Scenario {
   const share = random.between(0.25, 0.8);
   return {
     pd: random.pick([1, 3, 3]),
     tikv: random.pick([3, 4, 4, 5]),
-    tiflash: 0,
+    tiflash: random.pick([0, 1, 1, 2]),
     tidb: 2,
     sql: true,
     faults: (Object.keys(FAULTS) as FaultName[]).filter(
-      (name) => name === 'split' || random.chance(name === 'freezeHost' ? 0.15 : share),
+      (name) => name === 'split' || random.chance(LONG_FAULTS.includes(name) ? 0.15 : share),
     ),
     durationMs: 10_000,
     faultGapMs: random.pick([150, 300, 600]),

@@ -10,6 +10,7 @@ import { sleep } from '../../components/lib/host/time.ts';
 import { Bank } from '../workloads/bank.ts';
 import { ListAppend } from '../workloads/list-append.ts';
 import { Register } from '../workloads/register.ts';
+import { Triples } from '../workloads/triples.ts';
 import { type Client, type Workload, withConnection } from '../workloads/workload.ts';
 import { watchRaftSafety } from './checks/raft-safety.ts';
 import { checkReplicas, unrest } from './checks/replicas.ts';
@@ -72,6 +73,7 @@ class Simulation {
     this.#workloads = [
       new ListAppend(),
       new Register(),
+      new Triples(),
       ...(scenario.sql ? [new Bank({ tiflash: scenario.tiflash > 0 })] : []),
     ];
   }
