@@ -65,7 +65,7 @@ spec:
       schema:
         openAPIV3Schema:
           type: object
-          description: "A Tideline cluster: PD, TiKV and TiDB."
+          description: "A Tideline cluster: PD, TiKV, TiFlash and TiDB."
           required:
             - spec
           properties:
@@ -717,7 +717,7 @@ spec:
                       maxLength: 32
                       pattern: ^([0-9]+(\.[0-9]+)?(ms|s|m|h))+$
                 tiflash:
-                  description: The column stores. Their server is not part of this release.
+                  description: The column stores, for analytics.
                   type: object
                   required:
                     - replicas
@@ -1366,6 +1366,30 @@ spec:
                       type: string
                       maxLength: 32
                       pattern: ^([0-9]+(\.[0-9]+)?(ms|s|m|h))+$
+                tracing:
+                  description: Sends traces from every server to an OpenTelemetry collector.
+                  type: object
+                  required:
+                    - endpoint
+                  properties:
+                    endpoint:
+                      type: string
+                      pattern: ^https?:\/\/\S+$
+                      description: The collector's OTLP address.
+                    protocol:
+                      default: http/protobuf
+                      description: How spans are sent.
+                      type: string
+                      enum:
+                        - http/protobuf
+                        - http/json
+                        - grpc
+                    samplePercent:
+                      default: 1
+                      description: Of the statements that bring no traceparent.
+                      type: number
+                      minimum: 0
+                      maximum: 100
                 pvReclaimPolicy:
                   default: Retain
                   description: Set on every PersistentVolume.

@@ -12,7 +12,8 @@ RUN npm ci --ignore-scripts
 COPY components components
 COPY operator operator
 COPY bin bin
-RUN npx tsc && npm prune --omit=dev --ignore-scripts && mkdir /app && mv package.json bin dist node_modules /app/
+RUN npx tsc && npm prune --omit=dev --ignore-scripts && mkdir /app && mv package.json bin dist node_modules /app/ \
+  && cp -r --parents components/pd/dashboard/page /app/
 
 FROM ${BASE}
 COPY --from=build /app /app

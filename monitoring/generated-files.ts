@@ -2,12 +2,14 @@ import { operatorDashboard } from './dashboards/operator.ts';
 import { overviewDashboard } from './dashboards/overview.ts';
 import { pdDashboard } from './dashboards/pd.ts';
 import { tidbDashboard } from './dashboards/tidb.ts';
+import { tiflashDashboard } from './dashboards/tiflash.ts';
 import { tikvDashboard } from './dashboards/tikv.ts';
 
 export const DASHBOARDS = {
   overview: overviewDashboard,
   tidb: tidbDashboard,
   tikv: tikvDashboard,
+  tiflash: tiflashDashboard,
   pd: pdDashboard,
   operator: operatorDashboard,
 };

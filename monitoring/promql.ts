@@ -12,6 +12,7 @@ const CLUSTER = ['namespace="$namespace"', 'tidb_cluster="$cluster"'];
 export const cluster = source(...CLUSTER);
 export const pd = source(...CLUSTER, 'component="pd"');
 export const tikv = source(...CLUSTER, 'component="tikv"');
+export const tiflash = source(...CLUSTER, 'component="tiflash"');
 export const tidb = source(...CLUSTER, 'component="tidb"');
 export const operator = source('component="tideline-operator"');
 

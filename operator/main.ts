@@ -12,6 +12,7 @@
 import { hostname } from 'node:os';
 import { KubeConfig } from '@kubernetes/client-node';
 import type { Logger } from '../components/lib/host/host.ts';
+import type { Tracer } from '../components/lib/host/tracing.ts';
 import { LeaderElection } from './controller/leader-election.ts';
 import { Metrics } from './controller/metrics.ts';
 import { Reconciler } from './controller/reconciler.ts';
@@ -37,6 +38,7 @@ export interface OperatorOptions extends Scope {
   readonly statusHost: string;
   readonly statusPort: number;
   readonly log: Logger;
+  readonly tracer: Tracer;
   readonly signal: AbortSignal;
 }
 
@@ -48,11 +50,13 @@ function loadConfig(kubeconfig: string | undefined): KubeConfig {
   return config;
 }
 
-function createQueue(reconciler: Reconciler, metrics: Metrics, log: Logger): WorkQueue {
+function createQueue(reconciler: Reconciler, metrics: Metrics, { log, tracer }: OperatorOptions): WorkQueue {
   const queue = new WorkQueue(async (key, delayMs) => {
     if (delayMs !== undefined) metrics.queueDelay.observe(delayMs / 1000);
     const observe = metrics.passes.startTimer();
-    const result = await reconciler.reconcile(key).catch((error: Error) => {
+    const pass = () => reconciler.reconcile(key);
+    const span = tracer.start('reconcile', { attributes: { 'tideline.cluster': keyText(key) } });
+    const result = await (span?.around(pass) ?? pass()).catch((error: Error) => {
       log.error({ cluster: keyText(key), error: error.stack }, 'pass failed');
       return 'failed' as const;
     });
@@ -84,7 +88,7 @@ export async function runOperator(options: OperatorOptions): Promise<void> {
     countCall: (action, outcome) => metrics.calls.inc({ action, outcome }),
     log,
   });
-  const queue = createQueue(reconciler, metrics, log);
+  const queue = createQueue(reconciler, metrics, options);
 
   const election = new LeaderElection({
     // A connection of its own, so that a renewal never queues behind the passes.

@@ -73,6 +73,15 @@ test("a component's pod settings win over the cluster's, and maps are merged", (
   expect(template('pd').spec.priorityClassName).toBe('low');
 });
 
+test("tracing sets the OTEL variables, unless a component's env does", () => {
+  const env = [{ name: 'OTEL_TRACES_SAMPLER_ARG', value: '1' }];
+  const { template } = render({ tracing: { endpoint: 'http://otel:4318' }, tidb: { replicas: 1, env } });
+  const values = (component, key) =>
+    template(component).spec.containers[0].env.flatMap(({ name, value }) => (name === key ? value : []));
+  expect(values('tikv', 'OTEL_EXPORTER_OTLP_ENDPOINT')).toEqual(['http://otel:4318']);
+  expect([values('tikv', env[0].name), values('tidb', env[0].name)]).toEqual([['0.01'], ['1']]);
+});
+
 test('only a change to the pod changes its revision', () => {
   const revision = (tikv) => render({ tikv }).template('tikv').metadata.annotations['tideline.db/revision'];
   const before = revision({ replicas: 3 });

@@ -5,7 +5,6 @@ import { COMPONENTS } from './api/spec.ts';
 import type { Manifest } from './kubernetes/objects.ts';
 import { type Blueprint, drawBlueprint } from './resources/blueprint.ts';
 import { parseImage } from './resources/context.ts';
-import { lacksServer, NO_TIFLASH } from './resources/image.ts';
 import { withReplicas } from './resources/stateful-set.ts';
 
 export interface RenderOptions {
@@ -66,12 +65,6 @@ function settledObjects({ spec, components, bootstrap }: Blueprint): Manifest[] 
   return [bootstrap.join, ...objects];
 }
 
-function warnings(blueprint: Blueprint): string[] {
-  const texts = blueprint.ignored.map((what) => `ignoring ${what}`);
-  if (blueprint.spec.tiflash.replicas > 0 && lacksServer(blueprint, 'tiflash')) texts.push(NO_TIFLASH);
-  return texts.map((text) => `${blueprint.names.name}: ${text}`);
-}
-
 /** Throws a `SpecError` that names what is wrong with the manifest. */
 export function renderManifest(text: string, options: RenderOptions): Rendering {
   const blueprints = clusterDocuments(text).map(({ metadata, spec }) => {
@@ -83,6 +76,6 @@ export function renderManifest(text: string, options: RenderOptions): Rendering 
   return {
     objects,
     yaml: objects.map((object) => stringify(object, style)).join('---\n'),
-    warnings: blueprints.flatMap(warnings),
+    warnings: blueprints.flatMap(({ names, ignored }) => ignored.map((what) => `${names.name}: ignoring ${what}`)),
   };
 }

@@ -18,6 +18,9 @@ clusterAccess: true
 
 logLevel: info
 
+# As a container's env. OTEL_EXPORTER_OTLP_ENDPOINT makes each pass over a cluster a trace.
+env: []
+
 monitoring:
   # ConfigMaps for Grafana's dashboard sidecar, which finds them by these labels.
   dashboards:

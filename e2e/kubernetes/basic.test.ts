@@ -58,6 +58,15 @@ describe('examples/basic.yaml', { timeout: 300_000 }, () => {
     expect((await cluster.pd('/metrics', undefined, stranger)).status).toBe(200);
   });
 
+  test('opens the dashboard to a SQL login, with no certificate', async () => {
+    const get = (path, auth) => cluster.pd(path, undefined, { cert: undefined, key: undefined, auth });
+    expect((await get('/dashboard')).body).toContain('<title>Tideline</title>');
+    expect((await get('/dashboard/state')).status).toBe(401);
+    expect((await get('/pd/api/v1/dashboard')).status).toBe(403);
+    const { body } = await get('/dashboard/state', `root:${await cluster.secret('root', 'password')}`);
+    expect(body.sql.tables.map(({ name }) => name)).toContain('notes.note');
+  });
+
   test.skipIf(!existsSync(CHINOOK))('loads Chinook through the TiDB Service', async () => {
     const { host, port, password } = await cluster.login();
     const client = ['mariadb', '--no-defaults', `--host=${host}`, `--port=${port}`, '--user=root'];

@@ -55,7 +55,9 @@ test('the chart ships the dashboards and the alert rules as they are', async () 
   const file = (name) => readFileSync(join(ROOT, 'charts/tideline-operator/monitoring', name), 'utf8');
   const configMaps = await api.list('ConfigMap', OPERATOR_NAMESPACE, { grafana_dashboard: '1' });
   expect(configMaps.map(({ data }) => data)).toEqual(
-    ['operator', 'overview', 'pd', 'tidb', 'tikv'].map((name) => ({ [`tideline-${name}.json`]: file(`${name}.json`) })),
+    ['operator', 'overview', 'pd', 'tidb', 'tiflash', 'tikv'].map((name) => ({
+      [`tideline-${name}.json`]: file(`${name}.json`),
+    })),
   );
   const chart = await helm('template', 'charts/tideline-operator', '--set=monitoring.prometheusRule.enabled=true');
   const rule = parseAllDocuments(chart).find((document) => document.get('kind') === 'PrometheusRule');

@@ -26,11 +26,13 @@ describe('a playground under load', () => {
     const connection = await playground.connect();
     await connection.query('CREATE DATABASE shop');
     await connection.query('CREATE TABLE shop.item (id INT PRIMARY KEY, body VARCHAR(2000))');
+    await connection.query('ALTER TABLE shop.item SET TIFLASH REPLICA 1');
     for (let id = 0; isLoading && id < MAX_LOAD_ROWS; id++) {
       await connection.beginTransaction();
       await connection.query('INSERT INTO shop.item VALUES (?, ?)', [id, 'x'.repeat(2000)]);
       await connection.commit();
       await connection.query('SELECT COUNT(*) FROM shop.item');
+      await connection.query('SELECT /*+ READ_FROM_STORAGE(TIFLASH[item]) */ SUM(id) FROM shop.item');
       await expect(connection.query('SELECT * FROM shop.missing')).rejects.toMatchObject({ errno: 1146 });
       await sleep(50);
     }
@@ -38,7 +40,13 @@ describe('a playground under load', () => {
   }
 
   beforeAll(async () => {
-    playground = await startTestPlayground({ set: { 'tikv.coprocessor.region-split-size': '64KiB' } });
+    playground = await startTestPlayground({
+      tiflash: 1,
+      set: {
+        'tikv.coprocessor.region-split-size': '64KiB',
+        'tiflash.profiles.default.dt_segment_delta_limit_rows': 10,
+      },
+    });
     const targets = playground.servers.map(({ role, name, statusAddress }) => ({
       targets: [statusAddress],
       labels: { namespace: 'local', tidb_cluster: 'playground', component: role, instance: name },
@@ -53,10 +61,13 @@ describe('a playground under load', () => {
     await Promise.all([prometheus?.stop(), playground?.stop()]);
   });
 
-  test.for(['overview', 'tidb', 'tikv', 'pd'])('gives every panel of the %s dashboard data', async (dashboard) => {
-    const emptyPanels = () => prometheus.emptyPanels(dashboard, { namespace: 'local', cluster: 'playground' });
-    await expect.poll(emptyPanels, PATIENCE).toEqual([]);
-  });
+  test.for(['overview', 'tidb', 'tikv', 'tiflash', 'pd'])(
+    'gives every panel of the %s dashboard data',
+    async (dashboard) => {
+      const emptyPanels = () => prometheus.emptyPanels(dashboard, { namespace: 'local', cluster: 'playground' });
+      await expect.poll(emptyPanels, PATIENCE).toEqual([]);
+    },
+  );
 
   test('gives no panel data under the name of another cluster', async () => {
     const empty = await prometheus.emptyPanels('overview', { namespace: 'local', cluster: 'other' });

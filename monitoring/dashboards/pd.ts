@@ -19,7 +19,7 @@ export const pdDashboard = board('PD', {
     }),
     regionHealth,
   ],
-  Balance: [
+  Work: [
     graph('Leaders', 'Regions that each store leads.', 'short', byStore('pd_scheduler_store_status', 'leader_count')),
     graph(
       'Replicas',
@@ -42,6 +42,7 @@ export const pdDashboard = board('PD', {
       'Bps',
       byStore('pd_hotspot_status', 'total_write_bytes_as_peer'),
     ),
+    graph('Timestamps', 'Handed out a second.', 'ops', { timestamps: rate(pd('pd_tso_timestamps_total')) }),
   ],
   Process: processPanels(pd),
 });

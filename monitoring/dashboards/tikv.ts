@@ -23,6 +23,12 @@ export const tikvDashboard = board('TiKV', {
     storeDuration,
   ],
   Raft: [
+    graph('Log append, p99', "Syncing a batch of entries. This is the disk's latency.", 's', {
+      '{{instance}}': quantile(0.99, tikv('tikv_raftstore_append_log_duration_seconds_bucket'), 'instance'),
+    }),
+    graph('Log apply, p99', 'Writing and applying the entries of one turn.', 's', {
+      '{{instance}}': quantile(0.99, tikv('tikv_raftstore_apply_log_duration_seconds_bucket'), 'instance'),
+    }),
     graph('Snapshots', 'Snapshots on their way. They carry Regions to new replicas.', 'short', {
       '{{instance}} {{type}}': tikv('tikv_raftstore_snapshot_traffic_total'),
     }),

@@ -63,7 +63,7 @@ export function customResourceDefinition(): object {
   const { required: _askedByRule, ...spec } = openApi(specSchema);
   const openAPIV3Schema = {
     type: 'object',
-    description: 'A Tideline cluster: PD, TiKV and TiDB.',
+    description: 'A Tideline cluster: PD, TiKV, TiFlash and TiDB.',
     required: ['spec'],
     properties: { spec, status: openApi(statusSchema) },
     ...rules({

@@ -192,6 +192,15 @@ const tlsCluster = z.strictObject({
   certificateValidity: validity.default('2160h').describe('The life of a certificate. It is renewed after two thirds.'),
 });
 
+const tracing = z.strictObject({
+  endpoint: z
+    .string()
+    .regex(/^https?:\/\/\S+$/, 'Expected a URL such as http://collector:4318')
+    .describe("The collector's OTLP address."),
+  protocol: z.enum(['http/protobuf', 'http/json', 'grpc']).default('http/protobuf').describe('How spans are sent.'),
+  samplePercent: z.number().min(0).max(100).default(1).describe('Of the statements that bring no traceparent.'),
+});
+
 export const specSchema = z
   .strictObject({
     ...podFields,
@@ -199,7 +208,7 @@ export const specSchema = z
     ...refusedShape(),
     pd: pd.describe('The placement driver: timestamps, metadata and scheduling. Required.'),
     tikv: tikv.describe('The row stores. Required.'),
-    tiflash: tiflashSchema.optional().describe('The column stores. Their server is not part of this release.'),
+    tiflash: tiflashSchema.optional().describe('The column stores, for analytics.'),
     tidb: tidbSchema.optional().describe('The SQL servers.'),
     timezone: z.string().default('UTC').describe("The servers' TZ."),
     clusterDomain: z
@@ -210,6 +219,7 @@ export const specSchema = z
       .meta(rules({ rule: 'self == oldSelf', message: 'clusterDomain cannot be changed after creation' })),
     paused: z.boolean().default(false).describe('Stops every change but the status and the renewal of certificates.'),
     tlsCluster: tlsCluster.prefault({}).describe('Mutual TLS between components.'),
+    tracing: tracing.optional().describe('Sends traces from every server to an OpenTelemetry collector.'),
     pvReclaimPolicy: z.enum(['Retain', 'Delete']).default('Retain').describe('Set on every PersistentVolume.'),
     enablePVReclaim: z.boolean().default(false).describe('Delete the volumes of pods that were scaled in.'),
     deleteVolumeClaims: z.boolean().default(false).describe('Delete the volume claims when this resource is deleted.'),

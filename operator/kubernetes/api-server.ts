@@ -4,6 +4,7 @@
  */
 import https from 'node:https';
 import type { KubeConfig } from '@kubernetes/client-node';
+import { traced } from '../../components/lib/host/tracing.ts';
 import { requestJson } from '../http.ts';
 import { MANAGER } from '../resources/names.ts';
 import { ApiError, type Kubernetes, type Preconditions } from './client.ts';
@@ -130,7 +131,8 @@ export class ApiServer implements Kubernetes {
     await this.#config.applyToHTTPSOptions(options);
     const url = new URL(this.#server + path);
     const isDirect = url.protocol === 'https:' && !this.#config.getCurrentCluster()?.proxyUrl;
-    const response = await requestJson(url, isDirect ? { ...options, agent: this.#agent } : options, body, TIMEOUT_MS);
+    const send = () => requestJson(url, isDirect ? { ...options, agent: this.#agent } : options, body, TIMEOUT_MS);
+    const response = await traced(`kubernetes ${method}`, send, { 'url.path': url.pathname });
     if (response.status < 300) return response.body as T;
     const reason = (response.body as { message?: string } | null)?.message ?? String(response.body);
     throw new ApiError(response.status, `${method} ${url.pathname}: ${reason}`);

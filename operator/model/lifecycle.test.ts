@@ -42,14 +42,6 @@ describe('a settled cluster', () => {
     expect(world.condition('SpecAccepted').message).toContain('spec.tikv.config');
   });
 
-  test('is refused a TiFlash from an image that has none, and goes on', async () => {
-    const world = await settledWorld();
-    world.edit({ tiflash: { replicas: 1, baseImage: 'pingcap/tiflash' }, tidb: { replicas: 3 } });
-    await world.until('the third TiDB', () => world.api.find('Pod', 'db-tidb-2'));
-    expect(world.condition('SpecAccepted')).toMatchObject({ status: 'False', reason: 'NoTiFlashServer' });
-    expect(world.api.find('StatefulSet', 'db-tiflash')).toBeUndefined();
-  });
-
   test("has PD's live settings follow the spec, however they are spelt", async () => {
     const world = await settledWorld();
     Object.assign(world.pd.schedule, { 'max-store-down-time': '1m0s' });

@@ -1,6 +1,7 @@
 import http from 'node:http';
 import https from 'node:https';
 import { isIPv6 } from 'node:net';
+import { traced } from '../../components/lib/host/tracing.ts';
 import { requestJson } from '../http.ts';
 import { PORTS } from '../resources/names.ts';
 import type { PdTransport } from './client.ts';
@@ -22,6 +23,7 @@ export function createPdTransport(): PdTransport {
       `${tls ? 'https' : 'http'}://${isIPv6(ip) ? `[${ip}]` : ip}:${PORTS.pd.server}/pd/api/v1${path}`,
     );
     const options = { method, agent: tls ? secure : plain, ...(tls && { ...tls, servername: host }) };
-    return requestJson(url, options, body, method === 'GET' ? READ_TIMEOUT_MS : WRITE_TIMEOUT_MS);
+    const send = () => requestJson(url, options, body, method === 'GET' ? READ_TIMEOUT_MS : WRITE_TIMEOUT_MS);
+    return traced(`pd ${method}`, send, { 'server.address': host, 'url.path': url.pathname });
   };
 }

@@ -49,7 +49,19 @@ export function namedPorts(component: Component): { name: string; port: number }
   ];
 }
 
-function environment({ names, spec }: Context, component: Component): V1EnvVar[] {
+function tracingVariables({ names, spec: { tracing } }: Context): V1EnvVar[] {
+  if (!tracing) return [];
+  return Object.entries({
+    OTEL_EXPORTER_OTLP_ENDPOINT: tracing.endpoint,
+    OTEL_EXPORTER_OTLP_PROTOCOL: tracing.protocol,
+    OTEL_TRACES_SAMPLER: 'parentbased_traceidratio',
+    OTEL_TRACES_SAMPLER_ARG: String(tracing.samplePercent / 100),
+    OTEL_RESOURCE_ATTRIBUTES: `k8s.namespace.name=${names.namespace},k8s.pod.name=$(POD_NAME)`,
+  }).map(([name, value]) => ({ name, value }));
+}
+
+function environment(context: Context, component: Component): V1EnvVar[] {
+  const { names, spec } = context;
   const own: V1EnvVar[] = [
     { name: 'POD_NAME', valueFrom: { fieldRef: { fieldPath: 'metadata.name' } } },
     { name: 'TZ', value: spec.timezone },
@@ -62,8 +74,9 @@ function environment({ names, spec }: Context, component: Component): V1EnvVar[]
     const secretKeyRef = { name: names.rootPasswordSecret, key: PASSWORD_KEY };
     own.push({ name: 'TIDELINE_ROOT_PASSWORD', valueFrom: { secretKeyRef } });
   }
-  const users = (spec[component].env ?? []).filter(({ name }) => !own.some((variable) => variable.name === name));
-  return [...own, ...users];
+  // Of two variables with one name, the earlier is kept.
+  const all = [...own, ...(spec[component].env ?? []), ...tracingVariables(context)];
+  return all.filter(({ name }, index) => index === all.findIndex((variable) => variable.name === name));
 }
 
 function readinessProbe(spec: Spec, component: Component): V1Probe {

@@ -11,11 +11,3 @@ export function serverImage({ spec, image }: Context, component: Component): str
   const { baseImage, version } = spec[component];
   return `${baseImage ?? image.repository}:${version ?? spec.version ?? image.tag}`;
 }
-
-export const NO_TIFLASH = 'spec.tiflash is not supported: this release has no TiFlash server, so no pod is made for it';
-
-/** Another image may well have the server. */
-export function lacksServer(context: Context, component: Component): boolean {
-  const { repository, tag } = context.image;
-  return component === 'tiflash' && serverImage(context, component) === `${repository}:${tag}`;
-}

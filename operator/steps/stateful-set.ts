@@ -2,7 +2,6 @@
 import { COMPONENTS } from '../api/spec.ts';
 import { MINUTE_MS, quantityValue } from '../api/units.ts';
 import { type ClaimTemplate, createdMs, isTerminating } from '../kubernetes/objects.ts';
-import { lacksServer, NO_TIFLASH } from '../resources/image.ts';
 import { annotation } from '../resources/names.ts';
 import { withReplicas } from '../resources/stateful-set.ts';
 import { isBootstrapped } from './bootstrap.ts';
@@ -31,7 +30,6 @@ export function createStatefulSet(view: View, group: Group): Outcome | undefined
   if (statefulSet) return isTerminating(statefulSet) ? wait('Creating', `Waiting to recreate ${name}`) : undefined;
   const replicas = initialReplicas(group);
   if (replicas === 0 && group.asked === 0) return { actions: [] };
-  if (replicas === 0 && lacksServer(view.blueprint, component)) return refuse('NoTiFlashServer', NO_TIFLASH);
   if (component !== 'pd' && !isBootstrapped(view)) return wait('Creating', `${name} waits for PD`);
   if (component === 'tidb' && !view.groups.tikv.slots.some((slot) => slot.healthy)) {
     return wait('Creating', `${name} waits for a TiKV store`);

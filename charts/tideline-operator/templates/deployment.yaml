@@ -43,6 +43,10 @@ spec:
             {{- if not .Values.clusterAccess }}
             - --no-cluster-access
             {{- end }}
+          {{- with .Values.env }}
+          env:
+            {{- toYaml . | nindent 12 }}
+          {{- end }}
           ports:
             - name: status
               containerPort: 8080

@@ -3,6 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { createLogger } from '../../lib/host/node/logger.ts';
+import { startTelemetry } from '../../lib/host/node/open-telemetry.ts';
 import { VERSION } from '../../lib/host/version.ts';
 
 interface OperatorFlags {
@@ -36,12 +37,17 @@ async function operate({ statusAddr, logLevel, ...flags }: OperatorFlags): Promi
   for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => stop.abort());
   const log = createLogger(logLevel);
   const { runOperator } = await import('../../../operator/main.ts');
+  const { createNodeHost } = await import('../../lib/host/node/node-host.ts');
+  const exporter = await startTelemetry('tideline-operator');
+  const { tracer } = createNodeHost(log, { service: 'tideline-operator', exporter });
+  const status = { statusHost: statusAddr.host, statusPort: statusAddr.port };
   try {
-    await runOperator({ ...flags, statusHost: statusAddr.host, statusPort: statusAddr.port, log, signal: stop.signal });
+    await runOperator({ ...flags, ...status, log, tracer, signal: stop.signal });
   } catch (error) {
     log.error({}, (error as Error).message);
     process.exit(1);
   }
+  await exporter?.shutDown();
   process.exit(0);
 }
 

@@ -47,6 +47,7 @@ function welcome({ dir, servers, pdAddress }: Playground): string {
     'Tideline is ready.',
     '',
     ...ports.map((port) => `  Connect:    mysql --host 127.0.0.1 --port ${port} --user root`),
+    `  Dashboard:  http://${pdAddress}/dashboard`,
     `  PD:         http://${pdAddress}/pd/api/v1/stores`,
     `  Data, logs: ${dir}`,
     '',

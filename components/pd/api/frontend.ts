@@ -2,6 +2,7 @@
 import type { Host } from '../../lib/host/host.ts';
 import { createHttpApp, httpServerOf } from '../../lib/host/node/http-app.ts';
 import type { PdConfig } from '../config.ts';
+import { DASHBOARD_ROUTES, serveDashboard } from '../dashboard/dashboard.ts';
 import { registerPdMetrics } from '../metrics.ts';
 import type { Frontend } from '../server.ts';
 import { routeConfig } from './config-routes.ts';
@@ -14,7 +15,7 @@ import { routeStores } from './store-routes.ts';
 
 export function httpFrontend(host: Host, config: PdConfig): Frontend {
   return (member, rpc) => {
-    const openRoutes = [READY_ROUTE, `${API_PREFIX}/ping`];
+    const openRoutes = [READY_ROUTE, `${API_PREFIX}/ping`, ...DASHBOARD_ROUTES];
     const app = createHttpApp(host, { listenAddress: config.client.listen, openRoutes });
     const api = new ApiRouter(host, app, member, rpc);
     routeMembers(api, member, config.certificates ? 'https' : 'http');
@@ -23,6 +24,7 @@ export function httpFrontend(host: Host, config: PdConfig): Frontend {
     routeConfig(api);
     routeSchedulers(api);
     routeMoves(api);
+    serveDashboard({ host, app, api, member, certificates: config.certificates });
     registerPdMetrics(host, member);
     return httpServerOf(app);
   };

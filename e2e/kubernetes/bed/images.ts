@@ -36,7 +36,8 @@ async function stageApplication(app: string): Promise<void> {
     [join(ROOT, 'node_modules/.bin/tsc'), '--noCheck', '--declaration', 'false', '--outDir', join(app, 'dist')],
     { cwd: ROOT },
   );
-  for (const path of ['package.json', 'bin']) await cp(join(ROOT, path), join(app, path), { recursive: true });
+  for (const path of ['package.json', 'bin', 'components/pd/dashboard/page'])
+    await cp(join(ROOT, path), join(app, path), { recursive: true });
   const { packages } = JSON.parse(await readFile(join(ROOT, 'package-lock.json'), 'utf8'));
   const isShipped = (source: string) =>
     !packages[relative(ROOT, source)]?.dev && !/(\.d\.[cm]?ts|\.map|\/\.\w+)$/.test(source);
