@@ -7,6 +7,8 @@ import { eventually, startTestPlayground } from '../../../e2e/playground.fixture
 
 const PATIENCE = { timeout: 60_000, interval: 250 };
 const MAX_LOAD_MS = 300_000;
+const { SCREENSHOTS } = process.env;
+const HISTORY_FOR_SCREENSHOTS_MS = 150_000;
 const TABLES = ['customers', 'orders', 'payments'];
 const SLOW_QUERY = 'SELECT COUNT(*), SLEEP(0.4) FROM orders JOIN customers USING (id) WHERE orders.id < 3000';
 
@@ -25,7 +27,11 @@ const shows = (selector, expected) => expect.poll(() => text(selector), PATIENCE
 async function applyLoad() {
   const connection = await playground.connect({ database: 'shop' });
   for (let turn = 0; Date.now() < loadEndsMs; turn++) {
-    const rows = { orders: (turn * 9) % 8000, customers: Math.floor(8000 * Math.random() ** 4), payments: turn % 8000 };
+    const rows = {
+      orders: Math.floor(performance.now() / 15) % 8000,
+      customers: Math.floor(8000 * Math.random() ** 4),
+      payments: turn % 8000,
+    };
     for (const [name, id] of Object.entries(rows)) {
       await connection.query(`REPLACE INTO ${name} VALUES (?, REPEAT('x', ?))`, [id, name === 'orders' ? 2000 : 300]);
     }
@@ -42,16 +48,18 @@ beforeAll(async () => {
   for (const name of TABLES) {
     await client.query(`CREATE TABLE ${name} (id INT PRIMARY KEY, body VARCHAR(2000))`);
     await client.query(`SPLIT TABLE ${name} BETWEEN (0) AND (8000) REGIONS 8`);
+    await client.query(`SPLIT TABLE ${name} BY (0)`);
   }
   loadEndsMs = Date.now() + MAX_LOAD_MS;
   load = applyLoad();
+  if (SCREENSHOTS) await sleep(HISTORY_FOR_SCREENSHOTS_MS);
   const offline = '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1';
   browser = await chromium.launch({ executablePath: '/usr/bin/chromium', args: [offline] });
   page = await browser.newPage({ viewport: { width: 1280, height: 900 } });
   page.on('pageerror', (error) => complaints.push(error.message));
   page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
   await page.goto(`http://${playground.pdAddress}/dashboard`);
-});
+}, MAX_LOAD_MS);
 
 afterAll(async () => {
   loadEndsMs = 0;
@@ -85,7 +93,7 @@ test('shows a slow query with its plan', async () => {
   await client.query(SLOW_QUERY);
   const entry = page.locator('details', { hasText: 'SLEEP(0.4)' });
   await entry.locator('summary').click({ timeout: PATIENCE.timeout });
-  expect(await entry.innerText()).toMatch(/Join.*orders/s);
+  await expect.poll(() => entry.innerText(), PATIENCE).toMatch(/Join.*orders/s);
 });
 
 test('shows a draining store and the moves off it', async () => {
@@ -112,8 +120,7 @@ test('follows the light and the dark scheme', async () => {
   for (const colorScheme of ['light', 'dark']) {
     await page.emulateMedia({ colorScheme });
     backgrounds.push(await page.evaluate(() => getComputedStyle(document.body).backgroundColor));
-    const folder = process.env.SCREENSHOTS;
-    if (folder) await page.screenshot({ path: join(folder, `${colorScheme}.png`), fullPage: true });
+    if (SCREENSHOTS) await page.screenshot({ path: join(SCREENSHOTS, `${colorScheme}.png`), fullPage: true });
   }
   expect(backgrounds).toEqual(['rgb(243, 245, 248)', 'rgb(13, 18, 25)']);
 });

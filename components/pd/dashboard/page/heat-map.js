@@ -17,7 +17,8 @@ const formatTime = (timeMs) => new Date(timeMs).toLocaleTimeString('en-GB');
 function labelOf({ firstTableId, lastTableId, startsInIndex }, tables) {
   const names = new Set(tables.filter(({ id }) => id >= firstTableId && id <= lastTableId).map(({ name }) => name));
   const [first] = names;
-  if (names.size > 1) return `${first} and ${names.size - 1} more`;
+  if (names.size > 2) return `${first} and ${names.size - 1} more`;
+  if (names.size === 2) return [...names].join(', ');
   const name = first ?? (firstTableId === 0 ? 'metadata' : `table ${firstTableId}`);
   return startsInIndex && firstTableId === lastTableId ? `${name} index` : name;
 }

@@ -20,7 +20,7 @@ function draw() {
     const fresh = target.cloneNode();
     fresh.append(...section(latest));
     // What has not changed is left alone, so that text in it can be selected.
-    if (!fresh.isEqualNode(target)) target.replaceWith(fresh);
+    if (!fresh.isEqualNode(target)) target.replaceChildren(...fresh.childNodes);
   }
   document.getElementById('traffic').replaceChildren(...traffic(latest));
 }

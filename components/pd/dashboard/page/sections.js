@@ -30,6 +30,8 @@ export function servers({ members, sqlServers }) {
   return [table(['Server', 'State'], rows)];
 }
 
+const isTiflash = ({ store }) => store.labels?.some(({ key, value }) => key === 'engine' && value === 'tiflash');
+
 function storeState({ store, drain }) {
   if (!drain) return state(STORE_TONES[store.state_name], store.state_name);
   const left = drain.left_seconds < 0 ? '' : `, ${Math.ceil(drain.left_seconds / 60)} min left`;
@@ -40,19 +42,19 @@ export function stores({ stores }) {
   if (stores.length === 0) return [note('No store has registered yet.')];
   const share = (status, field) =>
     bar(status[field] / Math.max(...stores.map((other) => other.status[field])), String(status[field]));
-  const rows = stores.map((entry) => {
+  const rows = [...stores.filter((entry) => !isTiflash(entry)), ...stores.filter(isTiflash)].map((entry) => {
     const { id, address, labels = [] } = entry.store;
-    const kind = labels.some(({ key, value }) => key === 'engine' && value === 'tiflash') ? 'TiFlash' : 'TiKV';
+    const kind = isTiflash(entry) ? 'TiFlash' : 'TiKV';
     const place = labels.filter(({ key }) => key !== 'engine').map(({ value }) => value);
     return [
       named(`${kind} ${id}`, [address, ...place].join(' · ')),
       storeState(entry),
       share(entry.status, 'leader_count'),
       share(entry.status, 'region_count'),
-      named(entry.status.used_size, `${entry.status.available} free`),
+      named(entry.status.available, `of ${entry.status.capacity}`),
     ];
   });
-  return [table(['Store', 'State', 'Leaders', 'Replicas', 'Data'], rows)];
+  return [table(['Store', 'State', 'Leaders', 'Replicas', 'Free'], rows)];
 }
 
 export function moves({ moves }) {
@@ -62,6 +64,14 @@ export function moves({ moves }) {
     named(`${Math.min(current_step + 1, steps.length)} of ${steps.length}`, steps[current_step] ?? 'done'),
   ]);
   return [table(['Move', 'Step'], rows)];
+}
+
+function alignColumns(tabbed) {
+  const rows = tabbed.split('\n').map((line) => line.split('\t'));
+  const width = (column) => Math.max(...rows.map((cells) => cells[column]?.length ?? 0));
+  const widths = rows[0].map((_, column) => width(column));
+  const align = (cells) => cells.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ');
+  return rows.map((cells) => align(cells).trimEnd()).join('\n');
 }
 
 /** The queries whose plans are unfolded, which stay so when the list changes. */
@@ -78,7 +88,7 @@ export function slowQueries({ sql }) {
       element('summary', headline, element('small', time.slice(0, 19))),
       element('small', `By ${user} on ${server}${database ? ` in ${database}` : ''}. Rows: ${rows}`),
       element('pre.sql', text),
-      plan ? element('pre', plan) : note('This statement has no plan.'),
+      plan ? element('pre', alignColumns(plan)) : note('This statement has no plan.'),
     );
     details.open = unfolded.has(key);
     details.addEventListener('toggle', () => (details.open ? unfolded.add(key) : unfolded.delete(key)));
