@@ -1,21 +1,31 @@
-/** TPC-H from TiKV beside DuckDB on one thread, at one scale or several: `npm run bench -- tpch --scale 0.1,1`. */
+/**
+ * TPC-H beside DuckDB on one thread, with every answer checked:
+ * `npm run bench -- tpch [--scale 1] [--engine tiflash,tikv] [--tiflash 1] [--runs 3]`.
+ * With several scales, as in `--scale 0.1,1`, it also shows how each query's time grows.
+ */
 import { deepStrictEqual } from 'node:assert';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { startTestPlayground } from '../playground.fixture.ts';
+import { replicateToTiflash } from '../sql/query/inspect.fixture.ts';
 import {
   generateTpch,
   loadTpch,
   openDuckDb,
   queryTideline,
   roundedLike,
+  TABLES,
   tpchQueries,
 } from '../sql/query/tpch/tpch.fixture.ts';
 
-interface Timing {
-  readonly tidelineMs: number;
-  readonly duckDbMs: number;
+interface Options {
+  readonly engines: readonly string[];
+  readonly columnStores: number;
+  readonly runs: number;
 }
+
+/** Each query's time in milliseconds, by engine. */
+type Timings = Record<string, number[]>;
 
 async function fastestOf<Result>(runs: number, work: () => Promise<Result>): Promise<[Result, number]> {
   const startMs = performance.now();
@@ -24,20 +34,31 @@ async function fastestOf<Result>(runs: number, work: () => Promise<Result>): Pro
   return [result, runs > 1 ? Math.min(elapsedMs, (await fastestOf(runs - 1, work))[1]) : elapsedMs];
 }
 
-async function measure(scale: number, stores: number, runs: number): Promise<Timing[]> {
-  const playground = await startTestPlayground({ tikv: stores });
+async function measure(scale: number, { engines, columnStores, runs }: Options): Promise<Timings> {
+  const playground = await startTestPlayground({ tikv: 1, tiflash: columnStores });
   const connections = await Promise.all([0, 1].map(() => playground.connect({ database: 'test' })));
+  const [client] = connections;
   try {
     const folder = generateTpch(scale, join(playground.dir, 'tpch'));
     const [, loadMs] = await fastestOf(1, () => loadTpch(connections, folder));
-    console.log(`scale ${scale}: loaded and analyzed in ${(loadMs / 1000).toFixed(0)} s`);
+    const [, replicateMs] = await fastestOf(
+      1,
+      async () => columnStores > 0 && replicateToTiflash(client, TABLES, columnStores),
+    );
+    console.log(
+      `scale ${scale}: loaded in ${(loadMs / 1000).toFixed(0)} s, replicated in ${(replicateMs / 1000).toFixed(0)} s`,
+    );
     const duckDb = await openDuckDb(folder);
-    const timings: Timing[] = [];
+    const timings: Timings = Object.fromEntries(['duckdb', ...engines].map((engine) => [engine, []]));
     for (const [at, sql] of tpchQueries(scale).entries()) {
-      const [actual, tidelineMs] = await fastestOf(runs, () => queryTideline(connections[0], sql));
       const [expected, duckDbMs] = await fastestOf(runs, () => duckDb.query(sql));
-      deepStrictEqual(actual, roundedLike(expected, actual), `Q${at + 1} differs from DuckDB`);
-      timings.push({ tidelineMs, duckDbMs });
+      timings.duckdb.push(duckDbMs);
+      for (const engine of engines) {
+        await client.query('SET tidb_isolation_read_engines = ?', [engine]);
+        const [actual, elapsedMs] = await fastestOf(engine === 'tikv' ? 1 : runs, () => queryTideline(client, sql));
+        deepStrictEqual(actual, roundedLike(expected, actual), `Q${at + 1} from ${engine} differs from DuckDB`);
+        timings[engine].push(elapsedMs);
+      }
     }
     duckDb.close();
     return timings;
@@ -47,23 +68,39 @@ async function measure(scale: number, stores: number, runs: number): Promise<Tim
   }
 }
 
+function report(timings: Timings, engines: readonly string[], first: Timings | undefined): void {
+  const columns: Timings = { 'duckdb ms': timings.duckdb };
+  for (const engine of engines) {
+    columns[`${engine} ms`] = timings[engine];
+    columns[`${engine} / duckdb`] = timings[engine].map((elapsedMs, at) => elapsedMs / timings.duckdb[at]);
+    if (first) columns[`${engine} growth`] = timings[engine].map((elapsedMs, at) => elapsedMs / first[engine][at]);
+  }
+  const line = (valueIn: (values: number[]) => number) =>
+    Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, Number(valueIn(values).toFixed(1))]));
+  console.table({
+    ...Object.fromEntries(timings.duckdb.map((_, at) => [`Q${at + 1}`, line((values) => values[at])])),
+    'geometric mean': line((values) =>
+      Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length),
+    ),
+  });
+}
+
 export async function run(args: readonly string[]): Promise<void> {
+  const text = (initial: string) => ({ type: 'string', default: initial }) as const;
+  const { values } = parseArgs({
+    args: [...args],
+    options: { scale: text('1'), engine: text('tiflash'), tiflash: text('1'), runs: text('3') },
+  });
+  const engines = values.engine.split(',');
   const options = {
-    scale: { type: 'string', default: '0.1' },
-    tikv: { type: 'string', default: '1' },
-    runs: { type: 'string', default: '2' },
-  } as const;
-  const { values } = parseArgs({ args: [...args], options });
-  let first: Timing[] | undefined;
+    engines,
+    columnStores: engines.includes('tiflash') ? Number(values.tiflash) : 0,
+    runs: Number(values.runs),
+  };
+  let first: Timings | undefined;
   for (const scale of values.scale.split(',').map(Number)) {
-    const timings = await measure(scale, Number(values.tikv), Number(values.runs));
-    const lines = timings.map(({ tidelineMs, duckDbMs }, at) => ({
-      'Tideline ms': Math.round(tidelineMs),
-      'DuckDB ms': Math.round(duckDbMs),
-      ratio: Math.round(tidelineMs / duckDbMs),
-      ...(first && { 'growth from the first scale': Number((tidelineMs / first[at].tidelineMs).toFixed(1)) }),
-    }));
-    console.table(Object.fromEntries(lines.map((line, at) => [`Q${at + 1}`, line])));
+    const timings = await measure(scale, options);
+    report(timings, engines, first);
     first ??= timings;
   }
 }

@@ -5,9 +5,8 @@ import type { Datum, Integer, Row } from '../../lib/types/datum.ts';
 import { Decimal } from '../../lib/types/decimal.ts';
 import type { FieldType } from '../../lib/types/field-type.ts';
 import { isRealType } from '../../lib/types/type-traits.ts';
-import { type Column, columnOf, isNumbers, numbers, readerOf } from './batch.ts';
+import { type Column, columnOf, grown, isNumbers, numbers, readerOf } from './batch.ts';
 import { scaleOfCells } from './fused.ts';
-import { grown } from './key-table.ts';
 
 export interface GroupedRows {
   readonly selection: Uint32Array;
@@ -65,6 +64,22 @@ class Counts implements AggregateState {
   }
 }
 
+/** Adds the selected values from `start` on to their groups' sums, and stops at one that would pass `limit`. */
+function addUp(
+  sums: Float64Array,
+  values: Float64Array,
+  { selection, groups }: GroupedRows,
+  start: number,
+  limit: number,
+): number {
+  for (let at = start; at < selection.length; at++) {
+    const sum = sums[groups[at]] + values[selection[at]];
+    if (Math.abs(sum) > limit) return at;
+    sums[groups[at]] = sum;
+  }
+  return selection.length;
+}
+
 class Sums implements AggregateState {
   readonly #aggregate: Aggregate;
   readonly #create: () => Accumulator;
@@ -101,15 +116,13 @@ class Sums implements AggregateState {
     const values = nulls ? column.values.map((value, row) => (nulls[row] ? 0 : value)) : column.values;
     const sums = this.#sums;
     const limit = isRealType(this.#type) ? Number.POSITIVE_INFINITY : Number.MAX_SAFE_INTEGER;
-    for (let at = 0; at < selection.length; at++) {
-      const group = groups[at];
-      const sum = sums[group] + values[selection[at]];
-      if (Math.abs(sum) <= limit) {
-        sums[group] = sum;
-      } else {
-        this.#carry(group, new Decimal(sums[group], scale));
-        sums[group] = values[selection[at]];
-      }
+    for (
+      let at = addUp(sums, values, rows, 0, limit);
+      at < selection.length;
+      at = addUp(sums, values, rows, at, limit)
+    ) {
+      this.#carry(groups[at], new Decimal(sums[groups[at]], scale));
+      sums[groups[at]] = 0;
     }
   }
 

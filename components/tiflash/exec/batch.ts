@@ -177,3 +177,11 @@ function dictionaryOf(strings: readonly (string | null)[]): Column {
 export function nullColumn(size: number): Column {
   return numbers(new Float64Array(size), new Uint8Array(size).fill(1));
 }
+
+/** The same array if it is long enough. */
+export function grown(array: Float64Array<ArrayBuffer>, length: number): Float64Array<ArrayBuffer> {
+  if (length <= array.length) return array;
+  const longer = new Float64Array(2 * length);
+  longer.set(array);
+  return longer;
+}

@@ -8,7 +8,7 @@ import { visit } from '../../lib/expression/tree.ts';
 import type { Datum } from '../../lib/types/datum.ts';
 import { BOOLEAN } from '../../lib/types/type-constructors.ts';
 import { sameType } from '../../lib/types/type-traits.ts';
-import { type Batch, type Column, columnOf, isNumbers, type Numbers, numbers, readerOf } from './batch.ts';
+import { type Batch, type Column, columnOf, grown, isNumbers, type Numbers, numbers, readerOf } from './batch.ts';
 import { type Fused, fuse } from './fused.ts';
 
 export type ColumnEvaluator = (batch: Batch) => Column;
@@ -87,9 +87,12 @@ function byValue(expression: Expression, context: EvalContext): ColumnEvaluator 
       return known[code];
     };
   };
+  const isTruth = sameType(expression.type, BOOLEAN);
+  const onlyIndex = references.length === 1 ? references[0].index : undefined;
   return (batch) => {
     const valueAt = valueAtIn(batch);
-    if (sameType(expression.type, BOOLEAN)) return truthsOf(batch, valueAt);
+    const only = onlyIndex === undefined ? undefined : batch.columns[onlyIndex];
+    if (isTruth) return (only?.kind === 'dictionary' && truthsByCode(only, batch, valueAt)) || truthsOf(batch, valueAt);
     const datums = new Array<Datum>(batch.size).fill(null);
     for (const row of batch.selection) datums[row] = valueAt(row);
     // The other rows repeat a value, so that they do not pass for NULLs.
@@ -104,6 +107,27 @@ function fillUnselected(datums: Datum[], selection: Uint32Array): void {
     if (selection[at] === row) at++;
     else datums[row] = filler;
   }
+}
+
+/** Nothing when there is a NULL. */
+function truthsByCode(
+  { codes, entries, nulls }: Extract<Column, { kind: 'dictionary' }>,
+  { size, selection }: Batch,
+  valueAt: (row: number) => Datum,
+): Numbers | undefined {
+  if (nulls) return undefined;
+  const known = new Float64Array(entries.length).fill(Number.NaN);
+  const values = new Float64Array(size);
+  for (let at = 0; at < selection.length; at++) {
+    const row = selection[at];
+    if (Number.isNaN(known[codes[row]])) {
+      const value = valueAt(row);
+      if (value === null) return undefined;
+      known[codes[row]] = value as number;
+    }
+    values[row] = known[codes[row]];
+  }
+  return numbers(values);
 }
 
 function truthsOf({ size, selection }: Batch, valueAt: (row: number) => Datum): Numbers {
@@ -123,6 +147,23 @@ function truthsOf({ size, selection }: Batch, valueAt: (row: number) => Datum): 
 }
 
 export function compileColumn(expression: Expression, context: EvalContext): ColumnEvaluator {
+  return compileInto(expression, context, (size) => new Float64Array(size));
+}
+
+/** For a column that is used up before the next is computed. Fresh arrays are what makes the collector run. */
+export function compileTransient(expression: Expression, context: EvalContext): ColumnEvaluator {
+  let buffer = new Float64Array(0);
+  return compileInto(expression, context, (size) => {
+    buffer = grown(buffer, size);
+    return buffer.subarray(0, size);
+  });
+}
+
+function compileInto(
+  expression: Expression,
+  context: EvalContext,
+  allocate: (size: number) => Float64Array,
+): ColumnEvaluator {
   const slowly = byValue(expression, context);
   const fused = expression.kind === 'column' ? undefined : fuse(expression, 'value', context);
   if (!fused) return slowly;
@@ -131,7 +172,7 @@ export function compileColumn(expression: Expression, context: EvalContext): Col
   return (batch) => {
     const inputs = inputsOf(batch);
     if (!inputs) return slowly(batch);
-    const values = new Float64Array(batch.size);
+    const values = allocate(batch.size);
     loop(
       inputs.map((input) => input.values),
       fused.constants,
@@ -167,13 +208,14 @@ function compileCondition(condition: Expression, context: EvalContext): (batch: 
   };
 }
 
-/** Each condition sees only the rows that those before it have kept. */
+/** Each condition sees only the rows that those before it have kept. The selection holds until the next call. */
 export function compileFilter(conditions: readonly Expression[], context: EvalContext): (batch: Batch) => Batch {
   const steps = conditions.map((condition) => compileCondition(asCondition(condition), context));
   if (steps.length === 0) return (batch) => batch;
+  // A step writes no further than it has read, so all but the first narrow this array in place.
+  let output = new Uint32Array(0);
   return ({ size, columns, selection: given }) => {
-    // A step writes no further than it has read, so all but the first narrow this array in place.
-    const output = new Uint32Array(given.length);
+    if (output.length < given.length) output = new Uint32Array(size);
     let selection = given;
     for (const step of steps)
       if (selection.length > 0) selection = output.subarray(0, step({ size, columns, selection }, output));

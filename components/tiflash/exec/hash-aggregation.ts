@@ -4,9 +4,9 @@ import type { Expression } from '../../lib/expression/expression.ts';
 import type { Row } from '../../lib/types/datum.ts';
 import type { FieldType } from '../../lib/types/field-type.ts';
 import { type AggregateState, createState } from './aggregate-states.ts';
-import { type Batch, gather, rowsOf, wholeBatch } from './batch.ts';
-import { type ColumnEvaluator, compileColumn } from './evaluate.ts';
-import { grown, KeyTable } from './key-table.ts';
+import { type Batch, gather, grown, rowsOf, wholeBatch } from './batch.ts';
+import { type ColumnEvaluator, compileTransient } from './evaluate.ts';
+import { KeyTable } from './key-table.ts';
 
 /** GROUP BY: numbers each batch's groups once, and then runs one tight loop for each aggregate. */
 export class HashAggregation {
@@ -19,7 +19,7 @@ export class HashAggregation {
   #rowCounts = new Float64Array(1);
 
   constructor(groupBy: readonly Expression[], aggregates: readonly Aggregate[], context: EvalContext) {
-    const compile = (expression: Expression): ColumnEvaluator => compileColumn(expression, context);
+    const compile = (expression: Expression): ColumnEvaluator => compileTransient(expression, context);
     this.#keyTypes = groupBy.map((expression) => expression.type);
     this.#keys = groupBy.map(compile);
     this.#aggregates = aggregates.map((aggregate) => ({

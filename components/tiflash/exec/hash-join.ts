@@ -6,6 +6,7 @@ import type { FlashJoin } from '../../lib/exec/flash-plan.ts';
 import type { EvalContext } from '../../lib/expression/context.ts';
 import { visit } from '../../lib/expression/tree.ts';
 import type { FieldType } from '../../lib/types/field-type.ts';
+import { isIntegerType } from '../../lib/types/type-traits.ts';
 import {
   allRows,
   BATCH_ROWS,
@@ -18,8 +19,9 @@ import {
   slices,
   wholeBatch,
 } from './batch.ts';
-import { type ColumnEvaluator, compileColumn, compileFilter } from './evaluate.ts';
+import { type ColumnEvaluator, compileFilter, compileTransient } from './evaluate.ts';
 import { KeyTable, NO_KEY } from './key-table.ts';
+import { type PlacedSieve, Sieve } from './sieve.ts';
 
 const END = -1;
 const UNREAD: Column = { kind: 'datums', datums: [] };
@@ -44,6 +46,7 @@ export class HashJoin {
   /** The positions that the conditions read. */
   readonly #tested = new Set<number>();
   readonly #yieldsPairs: boolean;
+  readonly #pairBuffers = [new Uint32Array(BATCH_ROWS), new Uint32Array(BATCH_ROWS)];
   #parts: { readonly columns: readonly Column[]; readonly keys: Int32Array }[] = [];
   #held = wholeBatch(0, []);
   /** The held rows of each key, as a linked list. */
@@ -53,7 +56,7 @@ export class HashJoin {
 
   constructor(node: FlashJoin, context: EvalContext) {
     const sideOf = (side: 'left' | 'right'): Side => ({
-      keys: node.keys.map((key) => compileColumn(key[side], context)),
+      keys: node.keys.map((key) => compileTransient(key[side], context)),
       keyTypes: node.keys.map((key) => key[side].type),
     });
     this.#node = node;
@@ -71,7 +74,7 @@ export class HashJoin {
   build(batch: Batch): void {
     const { size, selection } = batch;
     const columns = batch.columns.map((column) => (selection.length === size ? column : gather(column, selection)));
-    this.#parts.push({ columns, keys: this.#keysOf(batch, this.#built, true) });
+    this.#parts.push({ columns, keys: this.#keysOf(batch, this.#built, true).slice() });
   }
 
   /** Ends the build. False when the other side cannot add to the output. */
@@ -99,6 +102,25 @@ export class HashJoin {
     this.#nextOfRow = nextOfRow;
     this.#heldMatches = new Uint8Array(builds === 'left' ? size : 0);
     return size > 0 || (builds === 'right' && type !== 'inner' && type !== 'semi');
+  }
+
+  /** For the other side, where its rows without a match add nothing to the output. */
+  sieves(): PlacedSieve[] {
+    const { type, builds, keys } = this.#node;
+    if (builds === 'right' && type !== 'inner' && type !== 'semi') return [];
+    return keys.flatMap(({ left, right, nullSafe }) => {
+      const [held, probing] = builds === 'left' ? [left, right] : [right, left];
+      if (
+        nullSafe ||
+        held.kind !== 'column' ||
+        probing.kind !== 'column' ||
+        !isIntegerType(held.type) ||
+        !isIntegerType(probing.type)
+      )
+        return [];
+      const sieve = Sieve.of(this.#held.columns[held.index]);
+      return sieve ? [{ sieve, position: probing.index }] : [];
+    });
   }
 
   /** Some of the batches may be empty: each stands for a bounded amount of work. */
@@ -144,7 +166,7 @@ export class HashJoin {
   *#pairs(batch: Batch, needsOneMatch: boolean): Generator<[probed: Uint32Array, held: Uint32Array]> {
     const keys = this.#keysOf(batch, this.#probing, false);
     const cursor = { at: 0, row: END };
-    const [probed, held] = [new Uint32Array(BATCH_ROWS), new Uint32Array(BATCH_ROWS)];
+    const [probed, held] = this.#pairBuffers;
     while (cursor.at < keys.length) {
       const count = this.#fillPairs(keys, batch.selection, cursor, needsOneMatch, probed, held);
       if (count > 0) yield [probed.subarray(0, count), held.subarray(0, count)];

@@ -5,7 +5,7 @@ import type { Datum } from '../../lib/types/datum.ts';
 import { Decimal } from '../../lib/types/decimal.ts';
 import type { FieldType } from '../../lib/types/field-type.ts';
 import { valueClass } from '../../lib/types/type-traits.ts';
-import { type Column, isNumbers, readerOf } from './batch.ts';
+import { type Column, grown, isNumbers, readerOf } from './batch.ts';
 import { scaleOfCells } from './fused.ts';
 
 export const NO_KEY = -1;
@@ -85,12 +85,17 @@ export class KeyTable {
   /** One more than a key's number, or zero. At most half are taken. */
   #slots = new Int32Array(1024);
   #shift = 22;
+  #found = new Int32Array(0);
+  #ordinals = new Int32Array(0);
 
   constructor(parts: readonly KeyPart[]) {
     this.#coders = parts.map((part) => new Coder(part));
   }
 
-  /** The number of each selected row's key, by its place in the selection. New keys are numbered in that order. */
+  /**
+   * The number of each selected row's key, by its place in the selection. New keys are numbered in that
+   * order. The result holds until the next call.
+   */
   numbersOf(
     columns: readonly Column[],
     types: readonly FieldType[],
@@ -98,16 +103,18 @@ export class KeyTable {
     size: number,
     adds: boolean,
   ): Int32Array {
-    const found = new Int32Array(selection.length);
+    if (this.#found.length < selection.length)
+      [this.#found, this.#ordinals] = [new Int32Array(size), new Int32Array(size)];
+    const found = this.#found.subarray(0, selection.length);
     if (columns.length === 0) {
       if (adds && selection.length > 0) this.size = 1;
-      return this.size === 0 ? found.fill(NO_KEY) : found;
+      return found.fill(this.size - 1);
     }
-    const combinations = combineDictionaries(columns, selection);
+    const combinations = combineDictionaries(columns, selection, this.#ordinals);
     const rows = combinations?.firstRows ?? selection;
     const codes = this.#coders.map((coder, at) => coder.codes(columns[at], types[at], rows, size, adds));
     if (adds) this.#reserve(rows.length);
-    if (codes.length === 1 && !adds) this.#findSingle(codes[0], rows, found);
+    if (codes.length === 1) this.#findSingle(codes[0], rows, found, adds);
     else this.#find(codes, rows, found, adds);
     if (!combinations) return found;
     const { ordinals } = combinations;
@@ -115,14 +122,25 @@ export class KeyTable {
     return ordinals;
   }
 
-  #findSingle(codes: Float64Array, rows: Uint32Array, found: Int32Array): void {
+  #findSingle(codes: Float64Array, rows: Uint32Array, found: Int32Array, adds: boolean): void {
     const [keys, slots, shift] = [this.#keys, this.#slots, this.#shift];
     const mask = slots.length - 1;
+    // Rows are stored in the order of their keys, so equal keys often come in runs.
+    let last = Number.NaN;
+    let number = NO_KEY;
     for (let at = 0; at < rows.length; at++) {
       const code = codes[rows[at]];
-      let slot = mix(0, code) >>> shift;
-      while (slots[slot] !== 0 && keys[slots[slot] - 1] !== code) slot = (slot + 1) & mask;
-      found[at] = slots[slot] - 1;
+      if (code !== last) {
+        let slot = mix(0, code) >>> shift;
+        while (slots[slot] !== 0 && keys[slots[slot] - 1] !== code) slot = (slot + 1) & mask;
+        if (adds && slots[slot] === 0 && !Number.isNaN(code)) {
+          keys[this.size] = code;
+          slots[slot] = ++this.size;
+        }
+        last = code;
+        number = slots[slot] - 1;
+      }
+      found[at] = number;
     }
   }
 
@@ -172,23 +190,16 @@ export class KeyTable {
   }
 }
 
-/** The same array if it is long enough. */
-export function grown(array: Float64Array<ArrayBuffer>, length: number): Float64Array<ArrayBuffer> {
-  if (length <= array.length) return array;
-  const longer = new Float64Array(2 * length);
-  longer.set(array);
-  return longer;
-}
-
 /** Where all key columns are small dictionaries, only the first row of each combination of codes need be looked up. */
 function combineDictionaries(
   columns: readonly Column[],
   selection: Uint32Array,
+  buffer: Int32Array,
 ): { firstRows: Uint32Array; ordinals: Int32Array } | undefined {
   const dictionaries = columns.flatMap((column) => (column.kind === 'dictionary' && !column.nulls ? [column] : []));
   const count = dictionaries.reduce((product, { entries }) => product * entries.length, 1);
   if (dictionaries.length < columns.length || count > MAX_CODE_COMBINATIONS) return undefined;
-  const ordinals = new Int32Array(selection.length);
+  const ordinals = buffer.subarray(0, selection.length).fill(0);
   for (const { codes, entries } of dictionaries) {
     const { length } = entries;
     for (let at = 0; at < ordinals.length; at++) ordinals[at] = ordinals[at] * length + codes[selection[at]];

@@ -10,6 +10,7 @@ import { allRows, type Batch, type Batches, isNumbers, rowsOf } from './batch.ts
 import { compileColumn, compileFilter } from './evaluate.ts';
 import { HashAggregation } from './hash-aggregation.ts';
 import { HashJoin } from './hash-join.ts';
+import { type PlacedSieve, sievesBelow, sievesForSide } from './sieve.ts';
 
 /** Between a double in a typed array and a short string on the heap. */
 const VALUE_BYTES = 16;
@@ -20,6 +21,7 @@ export interface Surroundings {
   readonly scans: readonly TableScan[];
   /** It gets the rows of an exchange that has no keys to spread them by. */
   readonly isFirstStore: boolean;
+  readonly isOnlyStore: boolean;
   /** The rows that all stores send to this one. */
   receive(exchange: FlashExchange): Batches;
   /** Awaited once a batch: yields to the event loop now and then, and throws once the task has ended. */
@@ -28,41 +30,44 @@ export interface Surroundings {
   hold(bytes: number): void;
 }
 
-export async function* batchesOf(node: FlashNode, task: Surroundings): Batches {
-  for await (const batch of unpaced(node, task)) {
+/** A batch is good until the next is asked for: its selection may then be overwritten. */
+export async function* batchesOf(node: FlashNode, task: Surroundings, sieves: readonly PlacedSieve[] = []): Batches {
+  for await (const batch of unpaced(node, task, sieves)) {
     await task.pace();
     if (batch.selection.length > 0) yield batch;
   }
 }
 
-async function* unpaced(node: FlashNode, task: Surroundings): Batches {
+async function* unpaced(node: FlashNode, task: Surroundings, sieves: readonly PlacedSieve[]): Batches {
   const { context } = task;
   switch (node.kind) {
     case 'scan': {
       const filter = compileFilter(node.filters, context);
       for await (const { rows, vectors, selection } of task.scans[node.id].batches()) {
-        yield filter({ size: rows, columns: vectors, selection: selection ?? allRows(rows) });
+        const stored: Batch = { size: rows, columns: vectors, selection: selection ?? allRows(rows) };
+        yield filter(sieves.reduce((batch, { sieve, position }) => sieve.narrow(batch, position), stored));
       }
       return;
     }
     case 'filter':
-      return yield* mapped(batchesOf(node.input, task), compileFilter(node.conditions, context));
+      return yield* mapped(batchesOf(node.input, task, sieves), compileFilter(node.conditions, context));
     case 'project': {
       const evaluators = node.expressions.map((expression) => compileColumn(expression, context));
-      return yield* mapped(batchesOf(node.input, task), (batch) => ({
-        ...batch,
-        columns: evaluators.map((evaluate) => evaluate(batch)),
-      }));
+      const input = batchesOf(node.input, task, sievesBelow(sieves, node.expressions));
+      return yield* mapped(input, (batch) => ({ ...batch, columns: evaluators.map((evaluate) => evaluate(batch)) }));
     }
     case 'union':
-      for (const input of node.inputs) yield* batchesOf(input, task);
+      for (const input of node.inputs) yield* batchesOf(input, task, sieves);
       return;
-    case 'aggregate':
-      return yield* (await aggregated(node, node.input, task)).results(node.groupBy.length === 0 && task.isFirstStore);
+    case 'aggregate': {
+      const aggregation = await aggregated(node, batchesOf(node.input, task, sievesBelow(sieves, node.groupBy)), task);
+      return yield* aggregation.results(node.groupBy.length === 0 && task.isFirstStore);
+    }
     case 'join':
-      return yield* joined(node, task);
+      return yield* joined(node, task, sieves);
     case 'exchange':
-      return yield* task.receive(node);
+      // A sieve knows only this store's keys, so it cannot pass to rows that other stores are waiting for.
+      return yield* task.isOnlyStore ? batchesOf(node.input, task, sieves) : task.receive(node);
   }
 }
 
@@ -72,23 +77,25 @@ async function* mapped(input: Batches, map: (batch: Batch) => Batch): Batches {
 
 async function aggregated(
   { groupBy, aggregates }: Pick<FlashAggregate, 'groupBy' | 'aggregates'>,
-  input: FlashNode,
+  input: Batches,
   task: Surroundings,
 ): Promise<HashAggregation> {
   const aggregation = new HashAggregation(groupBy, aggregates, task.context);
   const groupBytes = 2 * VALUE_BYTES * (groupBy.length + aggregates.length);
-  for await (const batch of batchesOf(input, task)) task.hold(aggregation.add(batch) * groupBytes);
+  for await (const batch of input) task.hold(aggregation.add(batch) * groupBytes);
   return aggregation;
 }
 
-async function* joined(node: FlashJoin, task: Surroundings): Batches {
+async function* joined(node: FlashJoin, task: Surroundings, sieves: readonly PlacedSieve[]): Batches {
   const join = new HashJoin(node, task.context);
-  for await (const batch of batchesOf(node[node.builds], task)) {
+  const probes = node.builds === 'left' ? 'right' : 'left';
+  for await (const batch of batchesOf(node[node.builds], task, sievesForSide(sieves, node, node.builds))) {
     task.hold(batch.selection.length * (batch.columns.length + node.keys.length) * VALUE_BYTES);
     join.build(batch);
   }
   if (!join.seal()) return;
-  for await (const batch of batchesOf(node.builds === 'left' ? node.right : node.left, task)) yield* join.probe(batch);
+  const probing = batchesOf(node[probes], task, [...join.sieves(), ...sievesForSide(sieves, node, probes)]);
+  for await (const batch of probing) yield* join.probe(batch);
   yield* join.finish();
 }
 
@@ -99,7 +106,7 @@ export async function* resultOf(
   limit: number,
   task: Surroundings,
 ): AsyncGenerator<Row[]> {
-  if (output.kind === 'aggregate') return yield* (await aggregated(output, root, task)).partials();
+  if (output.kind === 'aggregate') return yield* (await aggregated(output, batchesOf(root, task), task)).partials();
   if (output.kind === 'top-n') return yield await topRows(root, output.keys, limit, task);
   let wanted = limit;
   for await (const batch of batchesOf(root, task)) {

@@ -61,6 +61,7 @@ export class Task implements Surroundings {
   readonly context: EvalContext;
   readonly scans: TableScan[] = [];
   readonly isFirstStore: boolean;
+  readonly isOnlyStore: boolean;
   readonly #resources: Resources;
   readonly #plan: FlashPlan;
   readonly #ended = new AbortController();
@@ -77,6 +78,7 @@ export class Task implements Surroundings {
   constructor(request: TaskRequest, resources: Resources) {
     this.request = request;
     this.isFirstStore = request.self === 0;
+    this.isOnlyStore = request.stores.length === 1;
     this.#resources = resources;
     this.#plan = deserializeFlashPlan(request.plan);
     this.context = contextFromPlain(request.context, ({ code, message }) => {
@@ -144,9 +146,8 @@ export class Task implements Surroundings {
     this.#heldBytes += bytes;
   }
 
-  async *receive({ id, input, types }: FlashExchange): Batches {
+  async *receive({ id, types }: FlashExchange): Batches {
     const { stores, self, queryId } = this.request;
-    if (stores.length === 1) return yield* batchesOf(input, this);
     // Each store begins with itself, so that they all compute at the same time.
     for (const address of [...stores.slice(self), ...stores.slice(0, self)]) {
       for await (const { rows } of pullPages(this.#resources.rpc, address, { queryId, exchange: id, consumer: self })) {

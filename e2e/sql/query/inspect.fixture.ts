@@ -1,5 +1,15 @@
 /** Tables to query, and ways to watch a query run. */
+import { readFileSync } from 'node:fs';
 import { eventually } from '../../playground.fixture.ts';
+
+/** The statements of a file whose comments are whole lines. */
+export function statementsIn(path) {
+  const text = readFileSync(path, 'utf8').replaceAll(/^--.*/gm, '');
+  return text
+    .split(';')
+    .map((statement) => statement.trim())
+    .filter(Boolean);
+}
 
 /** Ten values of `name`, `rows` of `id` and `scrambled`, and a `skewed` that is 0 in nine rows of ten. */
 export async function createNumbers(client, table, rows) {

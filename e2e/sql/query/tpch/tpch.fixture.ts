@@ -1,29 +1,24 @@
 /** TPC-H's data and queries, in Tideline and in DuckDB. */
 import { execFileSync } from 'node:child_process';
-import { createReadStream, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { createReadStream, existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import type { Connection } from 'mysql2/promise';
 import { PACKAGE_ROOT } from '../../../../components/lib/host/version.ts';
+import { statementsIn } from '../inspect.fixture.ts';
 
 const GENERATOR = 'tpchgen-cli==4.0.0';
-const SCHEMA = statementsOf('schema.sql');
-const TABLES = SCHEMA.map((statement) => statement.split(' ')[2]);
+const SCHEMA = statementsIn(join(import.meta.dirname, 'schema.sql'));
+export const TABLES = SCHEMA.map((statement) => statement.split(' ')[2]);
 const ROWS_PER_FILE = 20_000;
 const LINEITEM_ROWS = 6_000_000;
 
 type TextRows = (string | null)[][];
 
-function statementsOf(file: string): string[] {
-  const text = readFileSync(join(import.meta.dirname, file), 'utf8').replaceAll(/^--.*/gm, '');
-  return text
-    .split(';')
-    .map((statement) => statement.trim())
-    .filter(Boolean);
-}
-
 export function tpchQueries(scale: number): string[] {
-  return statementsOf('queries.sql').map((query) => query.replace(':fraction', (0.0001 / scale).toFixed(10)));
+  return statementsIn(join(import.meta.dirname, 'queries.sql')).map((query) =>
+    query.replace(':fraction', (0.0001 / scale).toFixed(10)),
+  );
 }
 
 /** Installs the generator from PyPI at its first use. Each table becomes a folder of files, each one transaction's worth. */

@@ -1,11 +1,18 @@
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { startTestPlayground } from '../../../playground.fixture.ts';
-import { generateTpch, loadTpch, openDuckDb, queryTideline, roundedLike, tpchQueries } from './tpch.fixture.ts';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { eventually, startTestPlayground } from '../../../playground.fixture.ts';
+import { freePort } from '../../sql.fixture.ts';
+import { replicateToTiflash } from '../inspect.fixture.ts';
+import { generateTpch, loadTpch, openDuckDb, queryTideline, roundedLike, TABLES, tpchQueries } from './tpch.fixture.ts';
 
-const SCALE = 0.1;
+/** `npm run bench -- tpch` checks the same answers at larger scales. */
+const SCALE = Number(process.env.TPCH_SCALE ?? 0.1);
 
-const playground = await startTestPlayground({ tikv: 1, set: { 'tikv.coprocessor.region-split-size': '32MiB' } });
+const playground = await startTestPlayground({
+  tikv: 1,
+  tiflash: 1,
+  set: { 'tikv.coprocessor.region-split-size': '32MiB' },
+});
 const connections = await Promise.all([0, 1].map(() => playground.connect({ database: 'test' })));
 const folder = generateTpch(SCALE, join(playground.dir, 'tpch'));
 const duckDb = await openDuckDb(folder);
@@ -18,11 +25,36 @@ afterAll(async () => {
   await playground.stop();
 });
 
-test.each(tpchQueries(SCALE).map((sql, at) => [at + 1, sql]))(
-  'Q%i gives the rows that DuckDB gives',
-  async (_, sql) => {
-    const [actual, expected] = [await queryTideline(connections[0], sql), await duckDb.query(sql)];
-    expect(expected.flat().filter((value) => value !== null).length).toBeGreaterThan(0);
-    expect(actual).toEqual(roundedLike(expected, actual));
-  },
-);
+async function addSecondTiflash() {
+  const [port, statusPort] = [await freePort(), await freePort()];
+  const flags = [
+    `--data-dir=${join(playground.dir, 'tiflash-1')}`,
+    `--addr=127.0.0.1:${port}`,
+    `--status-addr=127.0.0.1:${statusPort}`,
+  ];
+  playground.start('tiflash-1', [...playground.server('tiflash-0').command, ...flags]);
+  await eventually(async () => (await playground.pd('/stores')).body.stores.length === 3);
+}
+
+/** Makes every table readable from this many stores, and from no other engine. */
+async function useTiflash(stores) {
+  await replicateToTiflash(connections[0], TABLES, stores);
+  await connections[0].query("SET tidb_isolation_read_engines = 'tiflash'");
+}
+
+describe.each([
+  ['TiKV', async () => {}],
+  ['one TiFlash store', () => useTiflash(1)],
+  ['two TiFlash stores', () => addSecondTiflash().then(() => useTiflash(2))],
+])('from %s', (_, prepare) => {
+  beforeAll(prepare, 600_000);
+
+  test.each(tpchQueries(SCALE).map((sql, at) => [at + 1, sql]))(
+    'Q%i gives the rows that DuckDB gives',
+    async (_, sql) => {
+      const [actual, expected] = [await queryTideline(connections[0], sql), await duckDb.query(sql)];
+      expect(expected.flat().filter((value) => value !== null).length).toBeGreaterThan(0);
+      expect(actual).toEqual(roundedLike(expected, actual));
+    },
+  );
+});
