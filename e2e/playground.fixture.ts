@@ -10,9 +10,9 @@ import { type Playground, type PlaygroundOptions, startPlayground } from '../com
 
 export const TIDELINE = join(import.meta.dirname, '../bin/tideline.js');
 
-/** Keeps every port below the range that the kernel gives to outgoing connections. */
+/** Keeps every port clear of those that `fetch` refuses, and below those that the kernel gives to outgoing connections. */
 export function randomPortOffset(): number {
-  return randomInt(100, 300) * 40;
+  return randomInt(110, 300) * 40;
 }
 
 export function temporaryFolder(): string {

@@ -81,7 +81,7 @@ export class FaultCluster {
         pd: [data, `--name=${name}`, `--client-urls=${address}:2379`, `--peer-urls=${address}:2380`, initial],
         tikv: store,
         tiflash: store,
-        tidb: [`--path=${pd}`, `--host=${address}`],
+        tidb: [`--path=${pd}`, `--host=${address}`, '--status=20180'],
       }[role];
       return new Server(
         role,
@@ -110,7 +110,7 @@ export class FaultCluster {
       server.signal('SIGCONT');
       server.start();
     }
-    const route = (role: string) => ({ pd: '2379/pd/api/v2/ready', tidb: '10080/status' })[role] ?? '20180/status';
+    const route = (role: string) => (role === 'pd' ? '2379/pd/api/v2/ready' : '20180/status');
     for (const { role, host } of this.servers) {
       await eventually(async () => (await fetch(`http://${host.address}:${route(role)}`)).ok, 180_000);
     }
