@@ -7,6 +7,7 @@ import { startTestPlayground } from '../playground.fixture.ts';
 import { RULES, startPrometheus } from './prometheus.fixture.ts';
 
 const PATIENCE = { timeout: 90_000, interval: 1000 };
+const EMPTY_WHEN_WELL = ['Write stalls'];
 const MAX_LOAD_ROWS = 5000;
 
 test('promtool accepts the rules, and their unit tests pass', () => {
@@ -64,7 +65,10 @@ describe('a playground under load', () => {
   test.for(['overview', 'tidb', 'tikv', 'tiflash', 'pd'])(
     'gives every panel of the %s dashboard data',
     async (dashboard) => {
-      const emptyPanels = () => prometheus.emptyPanels(dashboard, { namespace: 'local', cluster: 'playground' });
+      const emptyPanels = async () => {
+        const titles = await prometheus.emptyPanels(dashboard, { namespace: 'local', cluster: 'playground' });
+        return titles.filter((title) => !EMPTY_WHEN_WELL.includes(title));
+      };
       await expect.poll(emptyPanels, PATIENCE).toEqual([]);
     },
   );
