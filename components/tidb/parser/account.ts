@@ -23,7 +23,10 @@ export function parseAccount(cursor: Cursor): AccountReference {
 }
 
 /** What follows CREATE USER, CREATE ROLE or ALTER USER. */
-export function parseAccountSpecs(cursor: Cursor, kind: 'create-user' | 'create-role' | 'alter-user'): AccountStatement {
+export function parseAccountSpecs(
+  cursor: Cursor,
+  kind: 'create-user' | 'create-role' | 'alter-user',
+): AccountStatement {
   const lenient = kind === 'alter-user' ? cursor.accept('IF', 'EXISTS') : cursor.accept('IF', 'NOT', 'EXISTS');
   return { kind, lenient, specs: cursor.list(parseAccountSpec), options: parseAccountOptions(cursor) };
 }

@@ -7,7 +7,8 @@ import type { Cursor } from './cursor.ts';
 export function parseAdmin(cursor: Cursor): AdminStatement {
   cursor.expect('ADMIN');
   if (cursor.accept('CHECK', 'TABLE')) return { kind: 'admin-check', tables: cursor.list(() => cursor.tableName()) };
-  if (cursor.accept('CHECK', 'INDEX')) return { kind: 'admin-check', tables: [cursor.tableName()], index: cursor.anyName() };
+  if (cursor.accept('CHECK', 'INDEX'))
+    return { kind: 'admin-check', tables: [cursor.tableName()], index: cursor.anyName() };
   if (cursor.accept('CANCEL', 'DDL', 'JOBS')) {
     return { kind: 'admin-cancel-ddl-jobs', ids: cursor.list(() => cursor.integer()) };
   }
@@ -21,7 +22,8 @@ export function parseSplit(cursor: Cursor): AdminStatement {
   cursor.expect('SPLIT', 'TABLE');
   const table = cursor.tableName();
   const index = cursor.accept('INDEX') ? cursor.anyName() : undefined;
-  if (cursor.accept('BY')) return { kind: 'split-table', table, index, points: { kind: 'by', values: cursor.list(parsePoint) } };
+  if (cursor.accept('BY'))
+    return { kind: 'split-table', table, index, points: { kind: 'by', values: cursor.list(parsePoint) } };
   cursor.expect('BETWEEN');
   const low = parsePoint();
   cursor.expect('AND');

@@ -1,10 +1,11 @@
 /** INSERT, REPLACE, UPDATE, DELETE and LOAD DATA. */
-import { wrongUsage } from './errors.ts';
+
 import type { Bytes } from '../../lib/codec/bytes.ts';
 import { notSupported } from '../../lib/types/sql-error.ts';
 import type { Node, TableExpression, TableName, WithClause } from './ast/query.ts';
 import type { Assignment, Delete, Insert, LoadData, RowSelection, Update } from './ast/statement.ts';
 import type { Cursor } from './cursor.ts';
+import { wrongUsage } from './errors.ts';
 import { parseColumnName } from './function-call.ts';
 import { parseLimit, parseOrderBy } from './ordering.ts';
 import { parseHints } from './query.ts';
@@ -126,7 +127,8 @@ export function parseLoadData(cursor: Cursor): LoadData {
     charset: cursor.acceptCharsetKeyword() ? cursor.optionName() : undefined,
     format: parseFileFormat(cursor),
     ignoredLines: parseIgnoredLines(cursor),
-    fields: cursor.at('(') && !cursor.accept('(', ')') ? cursor.parenthesized(() => cursor.list(parseField)) : undefined,
+    fields:
+      cursor.at('(') && !cursor.accept('(', ')') ? cursor.parenthesized(() => cursor.list(parseField)) : undefined,
     assignments: cursor.accept('SET') ? cursor.list(parseAssignment) : [],
   };
 }

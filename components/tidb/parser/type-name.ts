@@ -72,7 +72,9 @@ function parseBaseType(cursor: Cursor): Draft {
   const national = cursor.accept('NATIONAL');
   const { key } = cursor.token;
   if (SPATIAL_TYPES.has(key)) throw notSupported(`spatial type ${key}`);
-  const type: Draft = { ...(PLAIN_TYPES.has(key) ? { name: key.toLowerCase() } : (SYNONYMS.get(key) ?? cursor.fail())) };
+  const type: Draft = {
+    ...(PLAIN_TYPES.has(key) ? { name: key.toLowerCase() } : (SYNONYMS.get(key) ?? cursor.fail())),
+  };
   cursor.advance();
   if (national) type.charset = NATIONAL_CHARSET;
   if (key === 'DOUBLE') cursor.accept('PRECISION');

@@ -57,4 +57,8 @@ export type AccountStatement =
       readonly accounts: readonly AccountReference[];
     }
   | { readonly kind: 'set-role'; readonly roles: RoleSelection }
-  | { readonly kind: 'set-default-role'; readonly roles: RoleSelection; readonly accounts: readonly AccountReference[] };
+  | {
+      readonly kind: 'set-default-role';
+      readonly roles: RoleSelection;
+      readonly accounts: readonly AccountReference[];
+    };
