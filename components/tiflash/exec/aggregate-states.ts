@@ -13,6 +13,8 @@ export interface GroupedRows {
   /** By place in the selection. */
   readonly groups: Int32Array;
   readonly groupCount: number;
+  /** When there are few groups: the selected rows of each. A sum over those stays in a register. */
+  readonly rowsByGroup?: readonly Uint32Array[];
 }
 
 export interface AggregateState {
@@ -80,6 +82,34 @@ function addUp(
   return selection.length;
 }
 
+/** Adds each group's rows at once. False, with nothing added, when a sum might pass `limit` on the way. */
+function addUpByGroup(
+  sums: Float64Array,
+  values: Float64Array,
+  rowsByGroup: readonly Uint32Array[],
+  limit: number,
+): boolean {
+  const totals: number[] = [];
+  for (const [group, rows] of rowsByGroup.entries()) {
+    totals.push(sums[group] + sumOf(values, rows, limit - Math.abs(sums[group])));
+  }
+  if (totals.some(Number.isNaN)) return false;
+  sums.set(totals);
+  return true;
+}
+
+/** NaN when the magnitudes add up to more than `limit`. */
+function sumOf(values: Float64Array, rows: Uint32Array, limit: number): number {
+  let sum = 0;
+  let magnitude = 0;
+  for (let at = 0; at < rows.length; at++) {
+    const value = values[rows[at]];
+    sum += value;
+    magnitude += Math.abs(value);
+  }
+  return magnitude <= limit ? sum : Number.NaN;
+}
+
 class Sums implements AggregateState {
   readonly #aggregate: Aggregate;
   readonly #create: () => Accumulator;
@@ -116,6 +146,7 @@ class Sums implements AggregateState {
     const values = nulls ? column.values.map((value, row) => (nulls[row] ? 0 : value)) : column.values;
     const sums = this.#sums;
     const limit = isRealType(this.#type) ? Number.POSITIVE_INFINITY : Number.MAX_SAFE_INTEGER;
+    if (rows.rowsByGroup && addUpByGroup(sums, values, rows.rowsByGroup, limit)) return;
     for (
       let at = addUp(sums, values, rows, 0, limit);
       at < selection.length;

@@ -8,6 +8,8 @@ import { type Batch, gather, grown, rowsOf, wholeBatch } from './batch.ts';
 import { type ColumnEvaluator, compileTransient } from './evaluate.ts';
 import { KeyTable } from './key-table.ts';
 
+const FEW_GROUPS = 32;
+
 /** GROUP BY: numbers each batch's groups once, and then runs one tight loop for each aggregate. */
 export class HashAggregation {
   readonly #keyTypes: readonly FieldType[];
@@ -17,6 +19,7 @@ export class HashAggregation {
   /** The GROUP BY values of the groups in order, as each batch added them. */
   readonly #values: Batch[] = [];
   #rowCounts = new Float64Array(1);
+  #sorted = new Uint32Array(0);
 
   constructor(groupBy: readonly Expression[], aggregates: readonly Aggregate[], context: EvalContext) {
     const compile = (expression: Expression): ColumnEvaluator => compileTransient(expression, context);
@@ -49,13 +52,26 @@ export class HashAggregation {
     }
     this.#rowCounts = grown(this.#rowCounts, groupCount);
     const rowCounts = this.#rowCounts;
-    for (let at = 0; at < groups.length; at++) rowCounts[groups[at]]++;
+    const rowsByGroup = groupCount <= FEW_GROUPS ? this.#sortByGroup(selection, groups, groupCount) : undefined;
+    if (rowsByGroup) for (const [group, rows] of rowsByGroup.entries()) rowCounts[group] += rows.length;
+    else for (let at = 0; at < groups.length; at++) rowCounts[groups[at]]++;
     for (const { state, args } of this.#aggregates)
       state.add(
         args.map((evaluate) => evaluate(batch)),
-        { selection, groups, groupCount },
+        { selection, groups, groupCount, rowsByGroup },
       );
     return groupCount - known;
+  }
+
+  /** The result holds until the next call. */
+  #sortByGroup(selection: Uint32Array, groups: Int32Array, groupCount: number): Uint32Array[] {
+    if (groupCount === 1) return [selection];
+    const room = selection.length;
+    if (this.#sorted.length < groupCount * room) this.#sorted = new Uint32Array(2 * groupCount * room);
+    const sorted = this.#sorted;
+    const ends = new Int32Array(groupCount).map((_, group) => group * room);
+    for (let at = 0; at < room; at++) sorted[ends[groups[at]]++] = selection[at];
+    return Array.from(ends, (end, group) => sorted.subarray(group * room, end));
   }
 
   /** The groups' values, then their aggregates. With `atLeastOne`, no rows still make a group. */

@@ -29,6 +29,7 @@ class Coder {
   readonly #hashKey: (value: Datum) => HashKey;
   readonly #interned = new Map<HashKey, number>();
   readonly #matchesNull: boolean;
+  #codes = new Float64Array(0);
 
   constructor({ types, matchesNull }: KeyPart) {
     const type = types.find(({ kind }) => kind !== 'null') ?? types[0];
@@ -41,7 +42,8 @@ class Coder {
   /** By row. NaN, which equals nothing, stands for a value that can have no match. */
   codes(column: Column, type: FieldType, selection: Uint32Array, size: number, adds: boolean): Float64Array {
     if (this.#isExact && isNumbers(column) && !column.nulls && scaleOfCells(type) === this.#scale) return column.values;
-    const codes = new Float64Array(size);
+    this.#codes = grown(this.#codes, size);
+    const codes = this.#codes;
     const read = readerOf(column, type);
     if (column.kind === 'dictionary' && !column.nulls) {
       const known: number[] = [];
@@ -86,7 +88,6 @@ export class KeyTable {
   #slots = new Int32Array(1024);
   #shift = 22;
   #found = new Int32Array(0);
-  #ordinals = new Int32Array(0);
 
   constructor(parts: readonly KeyPart[]) {
     this.#coders = parts.map((part) => new Coder(part));
@@ -103,23 +104,25 @@ export class KeyTable {
     size: number,
     adds: boolean,
   ): Int32Array {
-    if (this.#found.length < selection.length)
-      [this.#found, this.#ordinals] = [new Int32Array(size), new Int32Array(size)];
+    if (this.#found.length < selection.length) this.#found = new Int32Array(size);
     const found = this.#found.subarray(0, selection.length);
     if (columns.length === 0) {
       if (adds && selection.length > 0) this.size = 1;
       return found.fill(this.size - 1);
     }
-    const combinations = combineDictionaries(columns, selection, this.#ordinals);
+    const combinations = combineDictionaries(columns, selection, found);
     const rows = combinations?.firstRows ?? selection;
     const codes = this.#coders.map((coder, at) => coder.codes(columns[at], types[at], rows, size, adds));
+    const numbers = combinations ? new Int32Array(rows.length) : found;
     if (adds) this.#reserve(rows.length);
-    if (codes.length === 1) this.#findSingle(codes[0], rows, found, adds);
-    else this.#find(codes, rows, found, adds);
-    if (!combinations) return found;
-    const { ordinals } = combinations;
-    for (let at = 0; at < ordinals.length; at++) ordinals[at] = found[ordinals[at]];
-    return ordinals;
+    if (codes.length === 1) this.#findSingle(codes[0], rows, numbers, adds);
+    else this.#find(codes, rows, numbers, adds);
+    if (combinations)
+      renumber(
+        found,
+        combinations.ordinals.map((ordinal) => numbers[ordinal]),
+      );
+    return found;
   }
 
   #findSingle(codes: Float64Array, rows: Uint32Array, found: Int32Array, adds: boolean): void {
@@ -190,26 +193,32 @@ export class KeyTable {
   }
 }
 
-/** Where all key columns are small dictionaries, only the first row of each combination of codes need be looked up. */
+function renumber(found: Int32Array, numbers: Int32Array): void {
+  for (let at = 0; at < found.length; at++) found[at] = numbers[found[at]];
+}
+
+/**
+ * Where all key columns are small dictionaries, only the first row of each combination of codes need be looked up.
+ * Fills `combined` with each row's combination. `ordinals` gives a combination's place in `firstRows`.
+ */
 function combineDictionaries(
   columns: readonly Column[],
   selection: Uint32Array,
-  buffer: Int32Array,
+  combined: Int32Array,
 ): { firstRows: Uint32Array; ordinals: Int32Array } | undefined {
   const dictionaries = columns.flatMap((column) => (column.kind === 'dictionary' && !column.nulls ? [column] : []));
   const count = dictionaries.reduce((product, { entries }) => product * entries.length, 1);
   if (dictionaries.length < columns.length || count > MAX_CODE_COMBINATIONS) return undefined;
-  const ordinals = buffer.subarray(0, selection.length).fill(0);
-  for (const { codes, entries } of dictionaries) {
-    const { length } = entries;
-    for (let at = 0; at < ordinals.length; at++) ordinals[at] = ordinals[at] * length + codes[selection[at]];
-  }
-  const known = new Int32Array(count).fill(NO_KEY);
+  combined.fill(0);
+  for (const { codes, entries } of dictionaries) appendCodes(combined, codes, entries.length, selection);
+  const ordinals = new Int32Array(count).fill(NO_KEY);
   const firstRows: number[] = [];
-  for (let at = 0; at < ordinals.length; at++) {
-    const combination = ordinals[at];
-    if (known[combination] === NO_KEY) known[combination] = firstRows.push(selection[at]) - 1;
-    ordinals[at] = known[combination];
+  for (let at = 0; at < combined.length; at++) {
+    if (ordinals[combined[at]] === NO_KEY) ordinals[combined[at]] = firstRows.push(selection[at]) - 1;
   }
   return { firstRows: Uint32Array.from(firstRows), ordinals };
+}
+
+function appendCodes(combined: Int32Array, codes: Uint16Array, radix: number, selection: Uint32Array): void {
+  for (let at = 0; at < combined.length; at++) combined[at] = combined[at] * radix + codes[selection[at]];
 }

@@ -6,12 +6,12 @@ import { replicateToTiflash } from '../inspect.fixture.ts';
 import { generateTpch, loadTpch, openDuckDb, queryTideline, roundedLike, TABLES, tpchQueries } from './tpch.fixture.ts';
 
 /** `npm run bench -- tpch` checks the same answers at larger scales. */
-const SCALE = Number(process.env.TPCH_SCALE ?? 0.1);
+const SCALE = Number(process.env.TPCH_SCALE ?? 0.02);
 
 const playground = await startTestPlayground({
   tikv: 1,
   tiflash: 1,
-  set: { 'tikv.coprocessor.region-split-size': '32MiB' },
+  set: { 'tikv.coprocessor.region-split-size': '4MiB' },
 });
 const connections = await Promise.all([0, 1].map(() => playground.connect({ database: 'test' })));
 const folder = generateTpch(SCALE, join(playground.dir, 'tpch'));
