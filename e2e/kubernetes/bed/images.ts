@@ -1,5 +1,5 @@
 /** Builds images/Dockerfile with no registry: on a base made of this machine's Node, from the checkout's own modules. */
-import { chmod, cp, mkdir, readFile, rm, symlink, writeFile } from 'node:fs/promises';
+import { chmod, cp, glob, mkdir, readFile, rm, symlink, writeFile } from 'node:fs/promises';
 import { join, relative } from 'node:path';
 import { command } from '../command.ts';
 
@@ -19,11 +19,15 @@ async function stageSandbox(root: string): Promise<void> {
   for (const applet of ['sh', 'sleep', 'ls', 'cat', 'rm']) await symlink('busybox', join(root, 'bin', applet));
 }
 
-async function stageBase(root: string): Promise<void> {
+/** Node, and the libraries that it and the application's addons link to. */
+async function stageBase(root: string, app: string): Promise<void> {
   await stageSandbox(root);
   await copyProgram(process.execPath, root, 'node');
-  const libraries = (await command(['ldd', process.execPath])).match(/\/\S+/g) ?? [];
-  for (const library of libraries) await cp(library, join(root, library), { dereference: true });
+  const programs = [process.execPath, ...(await Array.fromAsync(glob(join(app, 'node_modules/**/*.node'))))];
+  // Some packages also hold addons for other platforms, which ldd cannot read.
+  const listings = await Promise.all(programs.map((program) => command(['ldd', program]).catch(() => '')));
+  for (const library of new Set(listings.join().match(/\/\S+(?= \(0x)/g)))
+    await cp(library, join(root, library), { dereference: true });
   await mkdir(join(root, 'etc'));
   await writeFile(join(root, 'etc/passwd'), 'root:x:0:0::/:/bin/sh\nnode:x:1000:1000::/tmp:/bin/sh\n');
   await mkdir(join(root, 'tmp'));
@@ -57,11 +61,9 @@ export async function buildImages(folder: string): Promise<string[]> {
     await build(tag, '--file', dockerfile, join(work, name));
   };
 
-  await Promise.all([
-    stageSandbox(join(work, 'sandbox')),
-    stageBase(join(work, 'base')),
-    stageApplication(join(work, 'built/app')),
-  ]);
+  await stageSandbox(join(work, 'sandbox'));
+  await stageApplication(join(work, 'built/app'));
+  await stageBase(join(work, 'base'), join(work, 'built/app'));
   await buildFromScratch(SANDBOX_IMAGE, 'sandbox', 'ENTRYPOINT ["/bin/sleep", "2147483647"]');
   await buildFromScratch('localhost/base:1', 'base', 'ENV PATH=/bin');
   const overrides = ['--build-arg', 'BASE=localhost/base:1', '--build-context', `build=${join(work, 'built')}`];
