@@ -23,7 +23,7 @@ import { keyRefusal } from './txn/draft.ts';
 
 /** Most locks are about to be committed, so a short wait here saves the client from resolving them. */
 const LOCK_WAIT_MS = 20;
-const VERSIONS_PER_TURN = 2048;
+const VERSIONS_PER_TURN = 512;
 const MAX_LOCKS_PER_TURN = 2048;
 const MAX_REPORTED_LOCKS = 512;
 const MAX_PAGE_BYTES = 1 << 20;

@@ -14,7 +14,7 @@ import { wrongArguments } from '../planner/errors.ts';
 import type { Column, RowCount } from '../planner/logical.ts';
 import type { Run } from './run-state.ts';
 
-/** The size that operators aim for. A store's page may be a few times larger. */
+/** The size that operators aim for. */
 export const BATCH_ROWS = 1024;
 
 export type Batch = readonly Row[];
@@ -45,6 +45,14 @@ export function mapping(input: Operator, map: (batch: Batch, run: Run) => Batch 
       for await (const batch of input.batches(run)) yield map(batch, run);
     },
   };
+}
+
+/** Many rows at hand, with a turn for others between the batches. */
+export async function* inBatches(rows: Batch, run: Run): Batches {
+  for (let start = 0; start < rows.length; start += BATCH_ROWS) {
+    await run.pace();
+    yield rows.slice(start, start + BATCH_ROWS);
+  }
 }
 
 /** Regroups rows into batches that grow up to `maxRows`, so that a LIMIT above has not paid for much when it stops. */

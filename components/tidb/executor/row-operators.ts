@@ -5,7 +5,7 @@ import { compileOnce } from '../../lib/expression/emitter.ts';
 import type { Row } from '../../lib/types/datum.ts';
 import type { Column } from '../planner/logical.ts';
 import type { PhysicalOf } from '../planner/physical/physical.ts';
-import { BATCH_ROWS, type Batch, countOf, fetching, mapping, type Operator, over, positionOf } from './operator.ts';
+import { type Batch, countOf, fetching, inBatches, mapping, type Operator, over, positionOf } from './operator.ts';
 import type { Run } from './run-state.ts';
 
 /** Rearranges rows of one layout into another. */
@@ -23,11 +23,7 @@ export function compileValues({ rows }: PhysicalOf<'values'>): Operator {
 export function compileVirtualScan({ table }: PhysicalOf<'virtual'>): Operator {
   return {
     async *batches(run) {
-      const rows = await table.rows();
-      for (let start = 0; start < rows.length; start += BATCH_ROWS) {
-        yield rows.slice(start, start + BATCH_ROWS);
-        await run.pace();
-      }
+      yield* inBatches(await table.rows(), run);
     },
   };
 }

@@ -7,7 +7,7 @@ import { runOnFlash } from '../../flash/flash-query.ts';
 import { translateForFlash } from '../../flash/translate.ts';
 import type { Flash } from '../../planner/physical/physical.ts';
 import { compileAggregation } from '../aggregate.ts';
-import { type Batches, countOf, type Operator } from '../operator.ts';
+import { type Batches, countOf, inBatches, type Operator } from '../operator.ts';
 import type { Run } from '../run-state.ts';
 
 export function compileFlashRead(node: Flash, overTikv: () => Operator): Operator {
@@ -28,8 +28,7 @@ export function compileFlashRead(node: Flash, overTikv: () => Operator): Operato
         context,
         signal,
       })) {
-        await run.pace();
-        yield rows;
+        yield* inBatches(rows, run);
       }
     },
   };

@@ -8,7 +8,7 @@ import { KvError } from '../../../lib/kv-client/errors.ts';
 import type { Pair, Reader, Snapshot } from '../../../lib/kv-client/kv.ts';
 import { errorFromCode } from '../../../lib/types/sql-error.ts';
 import type { TableView } from '../environment.ts';
-import type { Batches } from '../operator.ts';
+import { BATCH_ROWS, type Batches, inBatches } from '../operator.ts';
 import type { ScanCounts } from '../profile.ts';
 import type { Run } from '../run-state.ts';
 
@@ -86,7 +86,8 @@ export class PushedScan {
         for (const [code, message] of page.warnings) run.context.warn(errorFromCode(code, message));
         const rows = unpackRows(page.rows);
         counts?.add({ ...page, rows });
-        yield rows;
+        if (rows.length <= BATCH_ROWS) yield rows;
+        else yield* inBatches(rows, run);
       }
     } catch (error) {
       if (!(error instanceof KvError && error.failure.kind === 'coprocessor' && error.failure.code)) throw error;

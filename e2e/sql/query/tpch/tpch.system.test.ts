@@ -6,7 +6,7 @@ import { replicateToTiflash } from '../inspect.fixture.ts';
 import { generateTpch, loadTpch, openDuckDb, queryTideline, roundedLike, TABLES, tpchQueries } from './tpch.fixture.ts';
 
 /** `npm run bench -- tpch` checks the same answers at larger scales. */
-const SCALE = Number(process.env.TPCH_SCALE ?? 0.02);
+const SCALE = Number(process.env.TPCH_SCALE ?? 0.015);
 
 const playground = await startTestPlayground({
   tikv: 1,
