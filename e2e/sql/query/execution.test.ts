@@ -20,24 +20,30 @@ afterAll(async () => {
 });
 
 describe('the stores', () => {
+  // A store scans each of these Regions in one turn. A longer scan sends a further page whenever it runs out of time.
+  beforeAll(async () => {
+    await createNumbers(client, 'quartered', 1000);
+    await client.query('SPLIT TABLE quartered BY (250), (500), (750)');
+  });
+
   const sentBy = async (sql) => (await analyzed(client, sql)).find(({ name }) => name === 'TableReader').actual;
 
   test('send one row for each Region of a filtered count', async () => {
-    const sql = "SELECT COUNT(*) FROM t WHERE name = 'name3'";
-    expect(await client.value(sql)).toBe('1000');
+    const sql = "SELECT COUNT(*) FROM quartered WHERE name = 'name3'";
+    expect(await client.value(sql)).toBe('100');
     expect((await analyzed(client, sql)).map(({ name, task, actual }) => [name, task, actual])).toEqual([
       ['StreamAgg', 'root', 1],
       ['TableReader', 'root', 4],
       ['HashAgg', 'cop[tikv]', 4],
-      ['Selection', 'cop[tikv]', 1000],
-      ['TableFullScan', 'cop[tikv]', ROWS],
+      ['Selection', 'cop[tikv]', 100],
+      ['TableFullScan', 'cop[tikv]', 1000],
     ]);
   });
 
   test("send only each Region's groups, distinct values and top rows", async () => {
-    expect(await sentBy('SELECT name, AVG(id) FROM t GROUP BY name')).toBe(4 * 10);
-    expect(await sentBy('SELECT COUNT(DISTINCT name) FROM t')).toBe(4 * 10);
-    expect(await sentBy('SELECT id FROM t ORDER BY scrambled LIMIT 3')).toBe(4 * 3);
+    expect(await sentBy('SELECT name, AVG(id) FROM quartered GROUP BY name')).toBe(4 * 10);
+    expect(await sentBy('SELECT COUNT(DISTINCT name) FROM quartered')).toBe(4 * 10);
+    expect(await sentBy('SELECT id FROM quartered ORDER BY scrambled LIMIT 3')).toBe(4 * 3);
   });
 
   test('stop scanning at a LIMIT', async () => {
