@@ -12,6 +12,12 @@ import { createTables, randomWrites, TABLES } from './tables.fixture.ts';
 const SEED = Number(process.env.QUERY_SEED ?? 1);
 const COUNT = Number(process.env.QUERY_COUNT ?? 120);
 const TIMEOUT = { timeout: 120_000 + 2000 * COUNT };
+/** The generator would seldom hit on an expression that has an index, so each series ends with this query. */
+const OVER_INDEXED_EXPRESSION = {
+  template: 'SELECT @hints id FROM by_rowid t0 @by_rowid WHERE a + b > ?int',
+  aliases: ['t0'],
+  isOrdered: false,
+};
 
 const cluster = await startSqlCluster();
 const client = await cluster.connect();
@@ -21,6 +27,7 @@ beforeAll(async () => {
   await client.query('SPLIT TABLE by_int BY (5), (20)');
   await client.query('SPLIT TABLE by_int INDEX k1 BY (2), (5, 3)');
   await client.query('SPLIT TABLE by_pair BY (4, 0)');
+  await client.query('CREATE INDEX total ON by_rowid ((a + b))');
   await client.query('ANALYZE TABLE by_int, by_rowid');
 });
 
@@ -43,8 +50,8 @@ async function answerOf(query, rendering) {
 async function forRandomQueries(stream, check, count = COUNT) {
   const dice = new Dice(SEED * 100 + stream);
   let nonEmpty = 0;
-  for (let round = 0; round < count; round++) {
-    const query = randomQuery(dice);
+  for (let round = 0; round <= count; round++) {
+    const query = round < count ? randomQuery(dice) : OVER_INDEXED_EXPRESSION;
     const values = randomValues(dice, query);
     await disable(RULE_NAMES);
     const expected = await answerOf(query, { values });
@@ -110,7 +117,8 @@ test('gives the same rows from a plan that was cached for other parameters', TIM
     const statement = { sql: render(query, {}), dateStrings: true, typeCast: (_, next) => next() };
     await client.execute(statement, randomValues(dice, query));
     const [rows] = await client.execute(statement, values);
-    expect(await client.value('SELECT @@last_plan_from_cache')).toBe('1');
+    // A plan that has pruned partitions by its parameters is not kept.
+    if (!query.template.includes('parted')) expect(await client.value('SELECT @@last_plan_from_cache')).toBe('1');
     expect(comparable(rows, query), render(query, { values })).toEqual(expected);
   });
 });
