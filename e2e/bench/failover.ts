@@ -2,6 +2,7 @@
 import { spawn } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { RowDataPacket } from 'mysql2';
 import { eventually, startTestPlayground, type TestPlayground } from '../playground.fixture.ts';
 import { describeMachine, metricTotal } from './support/figures.ts';
 import { measure, prepare } from './support/sysbench.ts';
@@ -32,8 +33,9 @@ export async function run(): Promise<void> {
     const dataset = { port: cluster.port, tables: 4, rows: 10_000 };
     await prepare(dataset);
     const leadingStore = async (): Promise<string> => {
-      const { address } = (await cluster.pd(`/store/${(await cluster.pd('/region/key/t')).body.leader.store_id}`)).body
-        .store;
+      const sql = await cluster.connect({ database: 'test' });
+      const [[region]] = await sql.query<RowDataPacket[]>('SHOW TABLE sbtest1 REGIONS').finally(() => sql.end());
+      const { address } = (await cluster.pd(`/store/${region.LEADER_STORE_ID}`)).body.store;
       return cluster.servers.find((server) => server.address === address)?.name ?? '';
     };
     const pauses = { 'the leading TiKV': [], "PD's leader": [] } as Record<string, number[]>;

@@ -35,8 +35,10 @@ describe('splits', () => {
   ])('a lasting load %s', (_name, keys, regions) =>
     calmly({ settings: { 'tikv.split.qps-threshold': 300, 'tikv.split.detect-times': 3 } }, async (cluster) => {
       const snapshot = cluster.kv.snapshot(await cluster.kv.timestamp());
-      for (const endMs = cluster.nowMs + 5500; cluster.nowMs < endMs; )
+      const beganMs = cluster.nowMs;
+      while (cluster.regions.length === 1 && cluster.nowMs < beganMs + 5500)
         await snapshot.get(keyAt(cluster.world.random.below(keys)));
+      expect(cluster.nowMs - beganMs).toBeGreaterThan(2000);
       expect(cluster.regions).toHaveLength(regions);
     })(),
   );

@@ -25,11 +25,7 @@ async function start(cluster: CalmCluster, definition: string) {
     ) as TableInfo;
 
   const replicate = async () => {
-    const table = await definitionAt(await cluster.kv.timestamp());
-    const parts = table.partitioning?.partitions ?? [table];
-    await cluster.client.admin.placeColumnReplicas(
-      parts.map(({ id }) => ({ tableId: id, ...prefixRange(recordPrefix(id)), count: 1 })),
-    );
+    await query('ALTER TABLE t SET TIFLASH REPLICA 1');
     await cluster.sleep(8000);
     await cluster.rest();
   };
@@ -133,7 +129,7 @@ test(
     await replicate();
     const { files } = cluster.world.machine('tiflash-0');
     expect(files.size).toBeGreaterThan(0);
-    await cluster.client.admin.placeColumnReplicas([]);
+    await query('ALTER TABLE t SET TIFLASH REPLICA 0');
     await cluster.sleep(15_000);
     expect([cluster.columnStores[0].raftstore.replicas.size, files.size]).toEqual([0, 0]);
   }),
