@@ -5,8 +5,8 @@ import { freePort } from '../../sql.fixture.ts';
 import { replicateToTiflash } from '../inspect.fixture.ts';
 import { generateTpch, loadTpch, openDuckDb, queryTideline, roundedLike, TABLES, tpchQueries } from './tpch.fixture.ts';
 
-/** `npm run bench -- tpch` checks the same answers at larger scales. */
-const SCALE = Number(process.env.TPCH_SCALE ?? 0.015);
+/** At smaller scales some answer is empty, or the generator repeats a key. The benchmark checks larger ones. */
+const SCALE = Number(process.env.TPCH_SCALE ?? 0.025);
 
 const playground = await startTestPlayground({
   tikv: 1,
