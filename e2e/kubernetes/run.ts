@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { join, resolve } from 'node:path';
 import { Command, Option } from 'commander';
 import { Bed } from './bed/bed.ts';
+import { buildPrograms } from './bed/programs.ts';
 
 const ROOT = join(import.meta.dirname, '../..');
 
@@ -21,11 +22,16 @@ const program = new Command('npm run test:kubernetes --')
   .addOption(
     new Option('--shell', 'start the test bed and open a shell on it, instead of testing').conflicts('kubeconfig'),
   )
+  .option('--build-only', "build the test bed's programs, and stop")
   .option('--kubeconfig <file>', 'test on this cluster instead of the test bed')
   .option('--image <image>', 'with --kubeconfig: the image to test, which that cluster can pull')
   .parse();
-const { long, shell, kubeconfig, image } = program.opts();
+const { long, shell, buildOnly, kubeconfig, image } = program.opts();
 if (Boolean(kubeconfig) !== Boolean(image)) program.error('error: --kubeconfig and --image go together');
+if (buildOnly) {
+  await buildPrograms();
+  process.exit();
+}
 
 const vitest = [
   join(ROOT, 'node_modules/.bin/vitest'),
