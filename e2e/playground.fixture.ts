@@ -8,6 +8,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import mysql from 'mysql2/promise';
 import { type Playground, type PlaygroundOptions, startPlayground } from '../components/cli/index.ts';
 
+/** Whether to run the tests that are too slow for every change. */
+export const isLong = Boolean(process.env.TIDELINE_TEST_LONG);
+
 export const TIDELINE = join(import.meta.dirname, '../bin/tideline.js');
 
 /** Keeps every port clear of those that `fetch` refuses, and below those that the kernel gives to outgoing connections. */

@@ -4,7 +4,7 @@ import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import mysql from 'mysql2/promise';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { randomPortOffset, temporaryFolder } from '../playground.fixture.ts';
+import { isLong, randomPortOffset, temporaryFolder } from '../playground.fixture.ts';
 import { launch } from './command.fixture.ts';
 
 const SLOW = { timeout: 400_000 };
@@ -62,6 +62,6 @@ test("from npm pack's tarball, the command and the import both run", SLOW, async
   expect(run(folder, 'node', 'program.mjs')).toBe('tidb-0');
 });
 
-test('from a git URL, the command runs', SLOW, async () => {
+test.runIf(isLong)('from a git URL, the command runs', SLOW, async () => {
   await expectSql(install('from-git', `git+file://${clone}`), 'npx', 'tideline', 'playground');
 });

@@ -1,5 +1,5 @@
 import { afterAll, expect, test } from 'vitest';
-import { eventually, startTestPlayground } from '../playground.fixture.ts';
+import { eventually, isLong, startTestPlayground } from '../playground.fixture.ts';
 import { createAccounts, startWriter } from './schema-writers.fixture.ts';
 import { connect } from './sql.fixture.ts';
 
@@ -46,7 +46,7 @@ test('ADD UNIQUE INDEX and DROP COLUMN under writes from two servers survive kil
   expect(await admin.rows('SELECT SUM(balance), SUM(ABS(code) <> id) FROM account')).toEqual([['0', '0']]);
 });
 
-test('a transaction of 1,000,000 rows commits', { timeout: 600_000 }, async () => {
+test.runIf(isLong)('a transaction of 1,000,000 rows commits', { timeout: 600_000 }, async () => {
   const connection = await connectTo(survivor);
   await connection.query('CREATE TABLE big (id INT PRIMARY KEY)');
   await connection.query(
