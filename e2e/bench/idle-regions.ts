@@ -14,7 +14,7 @@ export async function run(): Promise<void> {
     const sql = await cluster.connect({ database: 'test' });
     for (let table = 0; table < TABLES; table++) {
       await sql.query(`CREATE TABLE t${table} (id INT PRIMARY KEY)`);
-      await sql.query(`SPLIT TABLE t${table} BETWEEN (0) AND (1000000) REGIONS ${REGIONS_PER_TABLE + 1}`);
+      await sql.query(`SPLIT TABLE t${table} BETWEEN (0) AND (1000000) REGIONS ${REGIONS_PER_TABLE}`);
     }
     await sql.end();
     const stores = cluster.servers.filter(({ role }) => role === 'tikv');
