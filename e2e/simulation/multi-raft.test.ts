@@ -126,6 +126,18 @@ describe('snapshots', () => {
     }),
   );
 
+  test(
+    'come from a new leader that can commit nothing until one has arrived',
+    calmly(lagging, async (cluster) => {
+      const follower = await leaveBehind(cluster);
+      cluster.crash(follower);
+      cluster.crash(cluster.leaderOf('k'));
+      cluster.start(follower);
+      await cluster.put({ k: 'after' });
+      expect(await cluster.get('k')).toEqual(['after']);
+    }),
+  );
+
   test.each([
     ['arriving', (cluster: CalmCluster, name: string) => cluster.store(name).raftstore.snapshotCounts.receiving > 0],
     ['being installed', (cluster: CalmCluster, name: string) => replicasOn(cluster, name)[0].installing],

@@ -5,6 +5,8 @@ import { simulate } from './simulation.ts';
 /** Every seed that has ever failed, with what it found. Each find that was a bug also has a test of its own. */
 const REGRESSIONS: [seed: number, finding: string][] = [
   [55, 'a leader of two forgot a removal that had been acted on'],
+  [116, 'a new leader withheld the snapshot that its first commit needed'],
+  [157, 'a new leader withheld the snapshot that its first commit needed'],
   [198, 'a leader of two forgot a removal that had been acted on'],
   [235, "the workload's last read did not hold the safe point"],
   [253, 'a PD leader of two forgot a removal that had been acted on'],

@@ -69,8 +69,10 @@ export class SnapshotSender {
     this.#checkWanted(job);
     checkpoint();
     const { region, node } = replica;
-    // After a restart the data may be ahead of the applied index, until the log has been applied again.
-    if (node.log.applied < leadership.firstIndex) throw new Error('the leader is still catching up');
+    // After a restart the data may be ahead of the applied index, until the log has been applied again. A voter gets
+    // over that as this store does, and may be needed to commit anything. A learner may be TiFlash, and can wait.
+    if (to.role === 'learner' && node.log.applied < leadership.firstIndex)
+      throw new Error('the leader is still catching up');
     const position = { index: node.log.applied, term: node.log.termAt(node.log.applied) ?? 0 };
     const transferId = host.random.bytes(8).toString('hex');
     const source = machine.export(region);
