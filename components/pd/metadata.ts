@@ -1,6 +1,6 @@
 import { fromText, prefixRange, toText } from '../lib/codec/bytes.ts';
-import { packToBytes, unpackBytes } from '../lib/codec/message-pack.ts';
 import { createOrderedMap, entriesIn } from '../lib/codec/ordered-map.ts';
+import { packToBytes, unpackBytes } from '../lib/codec/packed-data.ts';
 import { type Engine, type Mutation, pairsOf } from '../lib/engine/engine.ts';
 import { exportFamilies } from '../lib/raftstore/engine-source.ts';
 import type { Growth, MutationSource, StateMachine } from '../lib/raftstore/state-machine.ts';

@@ -8,7 +8,7 @@ import { positiveSize, type Settings } from '../lib/host/settings.ts';
 import { DEFAULT_LIMITS, type Limits } from '../lib/kv-client/write-buffer.ts';
 import { DEFAULT_SQL_CONFIG, type SqlConfig } from './sql-server.ts';
 
-/** An entry must fit in one RPC frame, where a byte may take two. */
+/** An entry must fit in one RPC frame, with room to spare. */
 const MAX_ENTRY_BYTES = 24 << 20;
 
 export interface TidbConfig {

@@ -3,8 +3,8 @@ import { messageOf, StartupError } from '../lib/host/failure.ts';
 import type { Logger } from '../lib/host/host.ts';
 import { Certificates } from '../lib/host/node/certificates.ts';
 import type { Daemon } from '../lib/host/node/daemon.ts';
-import { createHttpApp, serveHttp } from '../lib/host/node/http-app.ts';
 import { createLogger } from '../lib/host/node/logger.ts';
+import { serveStatus } from '../lib/host/node/status-port.ts';
 import type { Settings } from '../lib/host/settings.ts';
 import { readTidbConfig } from './config.ts';
 import { startTidb } from './server.ts';
@@ -24,13 +24,13 @@ export function createDaemon(settings: Settings): Daemon {
         { ...config, sql: { ...config.sql, slowLog } },
         forClients && (() => forClients.current()),
       );
-      const app = createHttpApp(host, { listenAddress: config.statusListenAddress, openRoutes: ['/status'] });
       let isStopping = false;
-      app.addHook('onRequest', async ({ url }, reply) => {
-        if (isStopping && url === '/status') await reply.code(500).send('shutting down');
+      await serveStatus(host, { listenAddress: config.statusListenAddress, openRoutes: ['/status'] }, (app) => {
+        app.addHook('onRequest', async ({ url }, reply) => {
+          if (isStopping && url === '/status') await reply.code(500).send('shutting down');
+        });
+        registerStatusRoutes(app, server.sql);
       });
-      registerStatusRoutes(app, server.sql);
-      await serveHttp(host, app, config.statusListenAddress);
       return {
         halt: () => server.halt(),
         stop() {

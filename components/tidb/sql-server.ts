@@ -31,6 +31,7 @@ import { Connections } from './session/connections.ts';
 import { shuttingDown } from './session/errors.ts';
 import type { Instance } from './session/instance.ts';
 import { SqlMetrics } from './session/metrics.ts';
+import { SharedStatements } from './session/prepared.ts';
 import { dropOrphans } from './session/session-objects.ts';
 import { variableNamed } from './session/variable-definitions.ts';
 import { formatVariable, globalValue } from './session/variables.ts';
@@ -141,6 +142,7 @@ async function createInstance(options: SqlServerOptions, stopped: AbortSignal): 
     metrics,
     stopped,
     statements: new StatementLog(config.slowLog ?? host.log),
+    sharedStatements: new SharedStatements(),
     autoIds: new AutoIds(kv),
     columnReplicas: new ColumnReplicas(host, options.admin, catalog),
     statistics: new StatisticsService({ host, kv, schema: () => catalog.current, autoAnalyze }),

@@ -1,10 +1,10 @@
-import type { Histogram } from 'prom-client';
 import type { Bytes, KeyRange } from '../lib/codec/bytes.ts';
 import { timestampSuffix } from '../lib/codec/mvcc.ts';
 import type { Engine, Mutation } from '../lib/engine/engine.ts';
 import { invariant, messageOf } from '../lib/host/failure.ts';
 import type { Folder, Host, Timer } from '../lib/host/host.ts';
-import { counter, latencyHistogram } from '../lib/host/metrics.ts';
+import { type LatencySeries, latencySeries } from '../lib/host/latency-histogram.ts';
+import { counter } from '../lib/host/metrics.ts';
 import { repeat, sleep } from '../lib/host/time.ts';
 import type { KvStore } from '../lib/kv-client/kv.ts';
 import { physicalMs } from '../lib/protocol/timestamp.ts';
@@ -43,7 +43,7 @@ export class ColumnStore implements StateMachine, WriteBack {
   readonly #pages: PageStore;
   readonly #replayer: Replayer;
   readonly #maintenance: Maintenance;
-  readonly #mergeDuration: Histogram;
+  readonly #mergeDuration: LatencySeries;
   #raftstore: Raftstore | undefined;
   #schemaRefresh: Timer | undefined;
   #maintaining: Promise<void> | undefined;
@@ -53,7 +53,7 @@ export class ColumnStore implements StateMachine, WriteBack {
   constructor(options: ColumnStoreOptions) {
     const { host, config, engine, folder, kv } = options;
     const pages = new PageStore(engine);
-    const delay = latencyHistogram(host.metrics, {
+    const delay = latencySeries(host.metrics, {
       name: 'tiflash_raft_replication_delay_seconds',
       help: "Time from a commit's timestamp until TiFlash has applied it.",
     });
@@ -83,7 +83,7 @@ export class ColumnStore implements StateMachine, WriteBack {
       collectableFrom: () => this.#collectableFrom(),
       commit: () => this.#commit(),
     });
-    this.#mergeDuration = latencyHistogram(host.metrics, {
+    this.#mergeDuration = latencySeries(host.metrics, {
       name: 'tiflash_storage_subtask_duration_seconds',
       help: 'Time that a delta merge, a split or a join of segments takes.',
     });

@@ -1,9 +1,8 @@
 /** Learner reads: catching up with each Region's leader, getting past locks, and then opening the tree. */
-import type { Histogram } from 'prom-client';
 import { isBelowEnd, type KeyRange, rangesBelow, rangesFrom } from '../lib/codec/bytes.ts';
 import { blocksRead, timestampSuffix } from '../lib/codec/mvcc.ts';
 import { entriesIn } from '../lib/codec/ordered-map.ts';
-import { latencyHistogram } from '../lib/host/metrics.ts';
+import { type LatencySeries, latencySeries } from '../lib/host/latency-histogram.ts';
 import { type ClusterConnection, toKvError } from '../lib/kv-client/connection.ts';
 import { KvError } from '../lib/kv-client/errors.ts';
 import type { Route } from '../lib/kv-client/region-cache.ts';
@@ -52,19 +51,19 @@ export class LearnerReads {
   readonly #cluster: ClusterConnection;
   readonly #raftstore: Raftstore;
   readonly #store: ColumnStore;
-  readonly #readIndexDuration: Histogram;
-  readonly #waitIndexDuration: Histogram;
+  readonly #readIndexDuration: LatencySeries;
+  readonly #waitIndexDuration: LatencySeries;
 
   constructor(cluster: ClusterConnection, raftstore: Raftstore, store: ColumnStore) {
     const { metrics } = cluster.host;
     this.#cluster = cluster;
     this.#raftstore = raftstore;
     this.#store = store;
-    this.#readIndexDuration = latencyHistogram(metrics, {
+    this.#readIndexDuration = latencySeries(metrics, {
       name: 'tiflash_raft_read_index_duration_seconds',
       help: "Time to learn a leader's index.",
     });
-    this.#waitIndexDuration = latencyHistogram(metrics, {
+    this.#waitIndexDuration = latencySeries(metrics, {
       name: 'tiflash_raft_wait_index_duration_seconds',
       help: 'Time to apply the log up to that index.',
     });

@@ -1,6 +1,7 @@
 import type { FamilyStatistics } from '../lib/engine/engine.ts';
 import type { Host } from '../lib/host/host.ts';
-import { latencyHistogram, observeGauge } from '../lib/host/metrics.ts';
+import { latencyHistogram } from '../lib/host/latency-histogram.ts';
+import { observeGauge } from '../lib/host/metrics.ts';
 import type { KvService } from '../lib/protocol/kv-service.ts';
 import type { StoreNode } from '../lib/raftstore/store-node.ts';
 import type { Handlers } from '../lib/rpc/rpc.ts';

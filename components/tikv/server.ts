@@ -21,6 +21,7 @@ import { Reads } from './reads.ts';
 import { Splitter } from './splitter.ts';
 import type { Storage } from './storage.ts';
 import { TransactionCommands } from './txn/commands.ts';
+import { LeaderLocks } from './txn/leader-locks.ts';
 import { LockQueues } from './txn/lock-queues.ts';
 import { ReadHorizon } from './txn/read-horizon.ts';
 
@@ -33,11 +34,16 @@ export interface TikvServer extends RunningServer {
 export async function startTikv(host: Host, config: TikvConfig): Promise<TikvServer> {
   const node = await StoreNode.enrol(host, config, 'TiKV', DATA_FAMILIES);
   const { pd, addresses } = node;
-  const rows = new RowStore(node.engine, config.versionCacheBytes);
-  const queues = new LockQueues(host.clock, (key) => rows.locks.has(key));
+  const rows = new RowStore(node.engine, config.versionCacheBytes, await pd.insist('timestamps', 1));
+  const queues: LockQueues = new LockQueues(host.clock, (key) => rows.locks.has(key) || Boolean(leaderLocks.get(key)));
+  const leaderLocks = new LeaderLocks(host.clock, (key) => {
+    if (!rows.locks.has(key)) queues.onUnlock(key);
+  });
   rows.onUnlock = (key) => queues.onUnlock(key);
   const raftstore = await node.openRaftstore(rows);
-  const storage: Storage = { host, raftstore, rows, queues, horizon: new ReadHorizon(() => pd.timestamp()) };
+  raftstore.observe({ beforeHandover: (replica) => leaderLocks.replicate(replica) });
+  const horizon = new ReadHorizon(() => pd.timestamp());
+  const storage: Storage = { host, raftstore, rows, leaderLocks, queues, horizon };
 
   const splitter = new Splitter(storage, pd, config.split, (replica) => node.agent?.report(replica));
   const leaders = new RpcClient<KvService>(host, () => pd.clusterId);
@@ -70,6 +76,7 @@ export async function startTikv(host: Host, config: TikvConfig): Promise<TikvSer
   const halt = async (): Promise<void> => {
     splitCheck.cancel();
     splitter.close();
+    leaderLocks.close();
     leaders.close();
     await node.close();
   };

@@ -6,6 +6,7 @@ import type { Timestamp } from '../lib/protocol/timestamp.ts';
 import type { Raftstore } from '../lib/raftstore/raftstore.ts';
 import type { RowStore } from './mvcc/row-store.ts';
 import { keyRefusal } from './txn/draft.ts';
+import type { LeaderLocks } from './txn/leader-locks.ts';
 import type { LockQueues } from './txn/lock-queues.ts';
 import type { ReadHorizon } from './txn/read-horizon.ts';
 
@@ -14,6 +15,7 @@ export interface Storage {
   readonly host: Host;
   readonly raftstore: Raftstore;
   readonly rows: RowStore;
+  readonly leaderLocks: LeaderLocks;
   readonly queues: LockQueues;
   readonly horizon: ReadHorizon;
 }

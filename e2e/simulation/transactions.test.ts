@@ -237,6 +237,96 @@ describe('lock waits', () => {
   );
 });
 
+describe("locks in the leader's memory", () => {
+  const CHEAP = { waitMs: 0, mayBeLost: true };
+  const logLength = (cluster: CalmCluster) =>
+    cluster.store(cluster.leaderOf('m')).raftstore.replicas.overlapping({ start: 'm', end: 'n' })[0].node.log.lastIndex;
+
+  test(
+    'keep others out, and cost no Raft entry',
+    calmly(THREE_REGIONS, async (cluster) => {
+      const [holder, other] = [await cluster.kv.begin(PESSIMISTIC), await cluster.kv.begin(PESSIMISTIC)];
+      const before = logLength(cluster);
+      await holder.lock(['m'], CHEAP);
+      await expect(other.lock(['m'], CHEAP)).rejects.toMatchObject(failure('lock-nowait'));
+      const waiting = other.lock(['m'], { ...CHEAP, waitMs: 5000, returnValues: true });
+      holder.put('m', 'new');
+      await holder.commit();
+      expect((await waiting).values.get('m')).toBe('new');
+      await other.rollback();
+      await cluster.sleep(1000);
+      expect(logLength(cluster)).toBe(before + 1);
+    }),
+  );
+
+  test.each<[string, (cluster: CalmCluster) => Promise<unknown>]>([
+    ['a split', (cluster) => cluster.client.admin.split(['k'])],
+    [
+      'a handover',
+      async (cluster) => {
+        const { raftstore } = cluster.store(cluster.leaderOf('m'));
+        const [replica] = raftstore.replicas.overlapping({ start: 'm', end: 'n' });
+        const heir = replica.region.peers.find(({ id }) => id !== replica.peerId);
+        expect(heir && replica.transferLeader(heir)).toBe(true);
+        await cluster.settle(() => replica.isLeader && 'it still leads');
+      },
+    ],
+    [
+      'a crash, once they have lasted',
+      (cluster) => cluster.sleep(400).then(() => cluster.crash(cluster.leaderOf('m'))),
+    ],
+  ])('outlast %s', (_, upset) =>
+    calmly(THREE_REGIONS, async (cluster) => {
+      const [holder, other] = [await cluster.kv.begin(PESSIMISTIC), await cluster.kv.begin(PESSIMISTIC)];
+      await holder.lock(['m'], CHEAP);
+      await upset(cluster);
+      await expect(other.lock(['m'], CHEAP)).rejects.toMatchObject(failure('lock-nowait'));
+    })(),
+  );
+
+  test(
+    'that a crash has dropped fail the commit only if another transaction has used the key',
+    calmly(THREE_REGIONS, async (cluster) => {
+      const [lucky, overtaken] = [await cluster.kv.begin(PESSIMISTIC), await cluster.kv.begin(PESSIMISTIC)];
+      await Promise.all([lucky.lock(['m'], CHEAP), overtaken.lock(['n'], CHEAP)]);
+      cluster.crash(cluster.leaderOf('m'));
+      await cluster.put({ n: 'other' });
+      lucky.put('m', 'lucky');
+      overtaken.put('n', 'overtaken');
+      await lucky.commit();
+      await expect(overtaken.commit()).rejects.toMatchObject(failure('aborted'));
+      expect(await cluster.get('m', 'n')).toEqual(['lucky', 'other']);
+    }),
+  );
+});
+
+test(
+  'a store that has restarted finds the conflicts that it wrote before',
+  calmly({ tikv: 1, settings: { 'pd.replication.max-replicas': 1 } }, async (cluster) => {
+    const late = await cluster.kv.begin({ mode: 'optimistic' });
+    await cluster.sleep(10);
+    await cluster.put({ a: 'first' });
+    await cluster.sleep(3000);
+    await cluster.put({ b: 'syncs the checkpoint' });
+    const [name] = cluster.names('tikv');
+    cluster.crash(name);
+    cluster.start(name);
+    late.put('a', 'second');
+    await expect(late.commit()).rejects.toMatchObject(failure('write-conflict'));
+  }),
+);
+
+test(
+  'thousands of keys in one Region commit in one phase',
+  calmly(THREE_REGIONS, async (cluster) => {
+    const [replica] = cluster.store(cluster.leaderOf('a')).raftstore.replicas.overlapping({ start: 'a', end: 'b' });
+    const before = replica.node.log.lastIndex;
+    await cluster.put(Object.fromEntries(Array.from({ length: 5000 }, (_, index) => [`a${index}`, 'value'])));
+    expect(replica.node.log.lastIndex).toBe(before + 1);
+    expect(await cluster.get('a0', 'a4999')).toEqual(['value', 'value']);
+  }),
+);
+
 describe('garbage collection', () => {
   test(
     'first resolves old locks, so that a secondary keeps its commit',

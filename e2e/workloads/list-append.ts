@@ -79,7 +79,7 @@ export class ListAppend implements Workload {
 
 /** Writing a key that has changed since the snapshot would be a locking read, which snapshot isolation lacks. */
 async function lock(transaction: Transaction, key: string): Promise<boolean> {
-  return transaction.mode === 'optimistic' || !(await transaction.lock([key], { waitMs: 300 })).stale;
+  return transaction.mode === 'optimistic' || !(await transaction.lock([key], { waitMs: 300, mayBeLost: true })).stale;
 }
 
 async function scanAll(reader: Reader, reverse: boolean): Promise<Map<string, string>> {

@@ -1,7 +1,9 @@
-import type { Bytes } from './bytes.ts';
+import type { Bytes, Latin1Buffer } from './bytes.ts';
 
 /** Below this length a loop beats the call into Node's native copy. */
-const SHORT_BYTES = 24;
+const SHORT_BYTES = 16;
+/** In place of a count's one byte, says that four follow. */
+export const LONG_LENGTH = 0xff;
 
 /** Appends little-endian fields to a buffer that grows as needed. */
 export class BufferWriter {
@@ -33,7 +35,16 @@ export class BufferWriter {
   /** Also takes a negative value, in two's complement. */
   uint32(value: number): void {
     const offset = this.reserve(4);
-    this.#buffer.writeInt32LE(value | 0, offset);
+    const buffer = this.#buffer;
+    buffer[offset] = value;
+    buffer[offset + 1] = value >>> 8;
+    buffer[offset + 2] = value >>> 16;
+    buffer[offset + 3] = value >>> 24;
+  }
+
+  count(count: number): void {
+    this.byte(Math.min(count, LONG_LENGTH));
+    if (count >= LONG_LENGTH) this.uint32(count);
   }
 
   /** Also takes a negative value, in two's complement. */
@@ -55,7 +66,7 @@ export class BufferWriter {
   bytes(bytes: Bytes): void {
     const offset = this.reserve(bytes.length);
     const buffer = this.#buffer;
-    if (bytes.length > SHORT_BYTES) buffer.write(bytes, offset, 'latin1');
+    if (bytes.length > SHORT_BYTES) (buffer as Latin1Buffer).latin1Write(bytes, offset);
     else for (let index = 0; index < bytes.length; index++) buffer[offset + index] = bytes.charCodeAt(index);
   }
 
@@ -68,11 +79,7 @@ export class BufferWriter {
   reserve(count: number): number {
     const offset = this.length;
     this.length += count;
-    if (this.length > this.#buffer.length) {
-      const grown = Buffer.allocUnsafe(Math.max(this.length, 2 * this.#buffer.length));
-      this.#buffer.copy(grown, 0, 0, offset);
-      this.#buffer = grown;
-    }
+    if (this.length > this.#buffer.length) this.#grow(offset);
     return offset;
   }
 
@@ -83,5 +90,11 @@ export class BufferWriter {
     if (this.#buffer.length === this.#initialBytes) return Buffer.from(written);
     this.#buffer = Buffer.allocUnsafe(this.#initialBytes);
     return written;
+  }
+
+  #grow(keptBytes: number): void {
+    const grown = Buffer.allocUnsafe(Math.max(this.length, 2 * this.#buffer.length));
+    this.#buffer.copy(grown, 0, 0, keptBytes);
+    this.#buffer = grown;
   }
 }

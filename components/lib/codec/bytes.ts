@@ -12,6 +12,12 @@ export interface KeyRange {
   readonly end: Bytes;
 }
 
+/** Methods of every Buffer that Node's types leave out. They skip the checks that make `toString` and `write` slow. */
+export type Latin1Buffer = Buffer & {
+  latin1Slice(start: number, end: number): Bytes;
+  latin1Write(bytes: Bytes, offset: number): number;
+};
+
 const NON_ASCII = /[\u0080-\uffff]/;
 
 export function isAscii(text: string): boolean {

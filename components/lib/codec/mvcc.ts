@@ -1,5 +1,5 @@
 /** How versions and locks are stored: upstream's keys and records in the `lock`, `write` and `default` families. */
-import { MAX_TIMESTAMP, type Timestamp } from '../protocol/timestamp.ts';
+import { LOGICAL_BITS, MAX_TIMESTAMP, type Timestamp } from '../protocol/timestamp.ts';
 import type { Bytes, KeyRange } from './bytes.ts';
 import {
   ByteReader,
@@ -8,11 +8,13 @@ import {
   encodeUint64,
   encodeUvarint,
   encodeVarint,
+  uint32At,
   uint64At,
 } from './primitives.ts';
 
 export const DATA_FAMILIES = ['lock', 'write', 'default'] as const;
 export const TIMESTAMP_BYTES = 8;
+const LOGICAL_SHIFT = Number(LOGICAL_BITS);
 /** Longer values live in the `default` family, under the transaction's start timestamp. */
 export const MAX_SHORT_VALUE_BYTES = 255;
 
@@ -63,6 +65,13 @@ export function userKeyOf(stored: Bytes): Bytes {
 
 export function timestampOf(versionedKey: Bytes): Timestamp {
   return MAX_TIMESTAMP - uint64At(versionedKey, versionedKey.length - TIMESTAMP_BYTES);
+}
+
+/** The physical part of `timestampOf`, without its BigInt. */
+export function physicalMsOf(versionedKey: Bytes): number {
+  const high = ~uint32At(versionedKey, versionedKey.length - TIMESTAMP_BYTES) >>> 0;
+  const low = ~uint32At(versionedKey, versionedKey.length - TIMESTAMP_BYTES / 2) >>> LOGICAL_SHIFT;
+  return high * 2 ** (32 - LOGICAL_SHIFT) + low;
 }
 
 /** Every version of every key in `range`. */

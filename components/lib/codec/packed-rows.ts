@@ -4,10 +4,10 @@ import type { Datum, Row } from '../types/datum.ts';
 import { Decimal } from '../types/decimal.ts';
 import type { Integer } from '../types/integer.ts';
 import { Json } from '../types/json.ts';
+import { BufferReader } from './buffer-reader.ts';
 import { BufferWriter } from './buffer-writer.ts';
 import type { Bytes } from './bytes.ts';
 import { decodeJson, encodeJson } from './json-encoding.ts';
-import { CorruptDataError } from './primitives.ts';
 
 const NULL = 0;
 const INT32 = 1;
@@ -20,16 +20,11 @@ const DATE_TIME = 6;
 const JSON_DOCUMENT = 7;
 /** This tag and those above it are the integers from zero, with no payload. */
 const SMALL_INTEGER = 8;
-const LONG_LENGTH = 0xff;
-
-function writeLength(writer: BufferWriter, length: number): void {
-  writer.byte(Math.min(length, LONG_LENGTH));
-  if (length >= LONG_LENGTH) writer.uint32(length);
-}
+const scratch = new BufferWriter(32 << 10);
 
 function writeBytes(writer: BufferWriter, tag: number, bytes: Bytes): void {
   writer.byte(tag);
-  writeLength(writer, bytes.length);
+  writer.count(bytes.length);
   writer.bytes(bytes);
 }
 
@@ -67,88 +62,59 @@ function writeDatum(writer: BufferWriter, value: Datum): void {
   }
 }
 
-class Unpacker {
-  readonly #buffer: Buffer;
-  #offset = 0;
-
-  constructor(buffer: Buffer) {
-    this.#buffer = buffer;
-  }
-
-  rows(): Datum[][] {
-    const rows: Datum[][] = [];
-    while (this.#offset < this.#buffer.length) {
-      const row = new Array<Datum>(this.#length());
-      for (let index = 0; index < row.length; index++) row[index] = this.datum();
-      rows.push(row);
+function readDatum(reader: BufferReader): Datum {
+  const tag = reader.byte();
+  switch (tag) {
+    case NULL:
+      return null;
+    case INT32:
+      return reader.int32();
+    case DOUBLE:
+      return reader.double();
+    case BIG_INTEGER: {
+      const hex = reader.countedBytes();
+      return hex.startsWith('-') ? -BigInt(`0x${hex.slice(1)}`) : BigInt(`0x${hex}`);
     }
-    return rows;
-  }
-
-  datum(): Datum {
-    const tag = this.#buffer[this.#advance(1)];
-    switch (tag) {
-      case NULL:
-        return null;
-      case INT32:
-        return this.#buffer.readInt32LE(this.#advance(4));
-      case DOUBLE:
-        return this.#buffer.readDoubleLE(this.#advance(8));
-      case BIG_INTEGER: {
-        const hex = this.#bytes();
-        return hex.startsWith('-') ? -BigInt(`0x${hex.slice(1)}`) : BigInt(`0x${hex}`);
-      }
-      case STRING:
-        return this.#bytes();
-      case DECIMAL:
-        return new Decimal(this.datum() as Integer, this.#buffer[this.#advance(1)]);
-      case DATE_TIME:
-        return new DateTime(this.#buffer.readInt32LE(this.#advance(4)), this.datum() as number);
-      case JSON_DOCUMENT:
-        return new Json(decodeJson(this.#bytes()));
-      default:
-        return tag - SMALL_INTEGER;
-    }
-  }
-
-  #length(): number {
-    const short = this.#buffer[this.#advance(1)];
-    return short === LONG_LENGTH ? this.#buffer.readUInt32LE(this.#advance(4)) : short;
-  }
-
-  /** A copy, not a slice of one big string, so that a row that is kept does not keep its whole page alive. */
-  #bytes(): Bytes {
-    return this.#buffer.toString('latin1', this.#advance(this.#length()), this.#offset);
-  }
-
-  #advance(length: number): number {
-    const start = this.#offset;
-    this.#offset += length;
-    if (this.#offset > this.#buffer.length) throw new CorruptDataError('packed rows end early');
-    return start;
+    case STRING:
+      return reader.countedBytes();
+    case DECIMAL:
+      return new Decimal(readDatum(reader) as Integer, reader.byte());
+    case DATE_TIME:
+      return new DateTime(reader.int32(), readDatum(reader) as number);
+    case JSON_DOCUMENT:
+      return new Json(decodeJson(reader.countedBytes()));
+    default:
+      return tag - SMALL_INTEGER;
   }
 }
 
 /** The results of several calls may be concatenated. */
 export function packRows(rows: readonly Row[]): Buffer {
-  const writer = new BufferWriter();
+  scratch.length = 0;
   for (const row of rows) {
-    writeLength(writer, row.length);
-    for (const value of row) writeDatum(writer, value);
+    scratch.count(row.length);
+    for (const value of row) writeDatum(scratch, value);
   }
-  return writer.buffer.subarray(0, writer.length);
+  return scratch.take();
 }
 
 export function unpackRows(bytes: Uint8Array): Datum[][] {
-  return new Unpacker(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)).rows();
+  const reader = new BufferReader(bytes);
+  const rows: Datum[][] = [];
+  while (reader.remaining > 0) {
+    const row = new Array<Datum>(reader.count());
+    for (let index = 0; index < row.length; index++) row[index] = readDatum(reader);
+    rows.push(row);
+  }
+  return rows;
 }
 
 export function packDatum(value: Datum): Bytes {
-  const writer = new BufferWriter(32);
-  writeDatum(writer, value);
-  return writer.buffer.toString('latin1', 0, writer.length);
+  scratch.length = 0;
+  writeDatum(scratch, value);
+  return scratch.take().toString('latin1');
 }
 
 export function unpackDatum(bytes: Bytes): Datum {
-  return new Unpacker(Buffer.from(bytes, 'latin1')).datum();
+  return readDatum(new BufferReader(Buffer.from(bytes, 'latin1')));
 }

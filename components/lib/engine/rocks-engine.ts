@@ -1,6 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { RocksDatabase, type RocksDatabaseOptions } from '@harperfast/rocksdb-js';
-import { type Bytes, containsKey, type KeyRange, prefixEnd } from '../codec/bytes.ts';
+import { type Bytes, containsKey, type KeyRange, type Latin1Buffer, prefixEnd } from '../codec/bytes.ts';
 import {
   type Cursor,
   checkKey,
@@ -13,11 +13,7 @@ import {
 /** What is left of the binding's key buffer beside the longest key. */
 const FAR_BOUND_BYTES = 90;
 
-type SharedBuffer = Buffer & {
-  readonly end?: number;
-  latin1Slice(start: number, end: number): string;
-  latin1Write(text: string, offset: number): number;
-};
+type SharedBuffer = Latin1Buffer & { readonly end?: number };
 
 /** Reading the binding's shared buffers straight into strings is ten times cheaper than a Buffer for each row. */
 const byteStringCodecs = {
@@ -78,7 +74,8 @@ export class RocksEngine implements Engine {
             inclusiveEnd: false,
           };
     const pairs = this.#family(family).getRange(bounds) as Iterable<{ key: Bytes; value: Bytes }>;
-    return new RocksCursor(pairs[Symbol.iterator](), range);
+    const isExact = direction === 'forward' && shortEnd === range.end;
+    return new RocksCursor(pairs[Symbol.iterator](), isExact ? undefined : range);
   }
 
   write(batch: readonly Mutation[]): void {
@@ -137,16 +134,17 @@ class RocksCursor implements Cursor {
   key: Bytes = '';
   value: Bytes = '';
   #pairs: Iterator<{ key: Bytes; value: Bytes }> | undefined;
-  readonly #range: KeyRange;
+  /** Set if RocksDB was given wider bounds. */
+  readonly #range: KeyRange | undefined;
 
-  constructor(pairs: Iterator<{ key: Bytes; value: Bytes }>, range: KeyRange) {
+  constructor(pairs: Iterator<{ key: Bytes; value: Bytes }>, range: KeyRange | undefined) {
     this.#pairs = pairs;
     this.#range = range;
   }
 
   next(): boolean {
     const step = this.#pairs?.next();
-    if (!step || step.done || !containsKey(this.#range, step.value.key)) {
+    if (!step || step.done || (this.#range && !containsKey(this.#range, step.value.key))) {
       this.close();
       return false;
     }

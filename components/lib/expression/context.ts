@@ -3,7 +3,7 @@ import { packDatum, unpackDatum } from '../codec/packed-rows.ts';
 import type { Random } from '../host/host.ts';
 import type { ConversionContext } from '../types/conversion-context.ts';
 import type { Datum, Integer, TypedDatum } from '../types/datum.ts';
-import { DEFAULT_SQL_MODE } from '../types/sql-mode.ts';
+import { DEFAULT_SQL_MODE, formatSqlMode, parseSqlMode } from '../types/sql-mode.ts';
 import { getTimeZone, UTC } from '../types/time-zone.ts';
 import { needsSession } from './errors.ts';
 
@@ -45,7 +45,7 @@ export function createContext(overrides: Partial<EvalContext> = {}): EvalContext
 
 export interface PlainContext {
   readonly slots: readonly Bytes[];
-  readonly sqlMode: readonly string[];
+  readonly sqlMode: string;
   readonly timeZone: string;
   readonly nowMicros: number;
   readonly strict: boolean;
@@ -53,13 +53,13 @@ export interface PlainContext {
 
 export function contextToPlain({ slots, sqlMode, timeZone, nowMicros, strict }: EvalContext): PlainContext {
   const packed = Array.from(slots, (value) => packDatum(value ?? null));
-  return { slots: packed, sqlMode: [...sqlMode], timeZone: timeZone.name, nowMicros, strict };
+  return { slots: packed, sqlMode: formatSqlMode(sqlMode), timeZone: timeZone.name, nowMicros, strict };
 }
 
 export function contextFromPlain(plain: PlainContext, warn: EvalContext['warn']): EvalContext {
   return {
     slots: plain.slots.map(unpackDatum),
-    sqlMode: new Set(plain.sqlMode),
+    sqlMode: parseSqlMode(plain.sqlMode),
     timeZone: getTimeZone(plain.timeZone),
     nowMicros: plain.nowMicros,
     strict: plain.strict,

@@ -1,4 +1,4 @@
-/** Expressions as data that survives JSON and MessagePack: only a constant's value needs packing. */
+/** Expressions as data that survives JSON and RPC: only a constant's value needs packing. */
 import type { Bytes } from '../codec/bytes.ts';
 import { packDatum, unpackDatum } from '../codec/packed-rows.ts';
 import type { Aggregate } from './aggregate.ts';

@@ -1,7 +1,4 @@
-import { Counter, Gauge, Histogram, type Registry } from 'prom-client';
-
-/** In seconds, from a tenth of a millisecond to about a minute. */
-export const LATENCY_BUCKETS: number[] = Array.from({ length: 20 }, (_, step) => 0.0001 * 2 ** step);
+import { Counter, Gauge, type Registry } from 'prom-client';
 
 export interface MetricName {
   readonly name: string;
@@ -32,10 +29,4 @@ export function observeGauge(
 /** The registry's counter of that name, made on first use. */
 export function counter(registry: Registry, metric: MetricName): Counter {
   return (registry.getSingleMetric(metric.name) as Counter) ?? new Counter({ ...metric, registers: [registry] });
-}
-
-/** The registry's histogram of that name, made on first use. It takes seconds. */
-export function latencyHistogram(registry: Registry, metric: MetricName): Histogram {
-  const known = registry.getSingleMetric(metric.name) as Histogram | undefined;
-  return known ?? new Histogram({ ...metric, buckets: LATENCY_BUCKETS, registers: [registry] });
 }

@@ -8,7 +8,7 @@
  * If the deciding write goes unanswered, the outcome is `undetermined`, and nothing is cleaned up: whoever meets the
  * locks will find out what happened.
  */
-import type { Bytes } from '../codec/bytes.ts';
+import { type Bytes, containsKey } from '../codec/bytes.ts';
 import { messageOf } from '../host/failure.ts';
 import type { FastCommit, KeyWrite, PrewriteResponse } from '../protocol/kv-service.ts';
 import { composeTimestamp, maxTimestamp, type Timestamp } from '../protocol/timestamp.ts';
@@ -20,7 +20,12 @@ import { Attempts, type Batch, keyErrorOf, type Sharding } from './router.ts';
 
 const MAX_ASYNC_KEYS = 256;
 const MAX_ASYNC_KEY_BYTES = 4096;
+const MAX_ONE_PHASE_KEYS = 8192;
+const MAX_ONE_PHASE_BYTES = 1 << 20;
+/** How long a start timestamp may stand in for a fresh one, at the cost of that much of the commit's window. */
+const FRESH_MS = 200;
 const BY_WRITE: Sharding<KeyWrite> = { keyOf: (write) => write.key, bytesOf: (write) => write.value?.length ?? 0 };
+const BY_REGION: Sharding<KeyWrite> = { ...BY_WRITE, uncut: true };
 
 export interface CommitPlan {
   readonly startTs: Timestamp;
@@ -40,6 +45,7 @@ export class Committer {
   readonly #cluster: ClusterConnection;
   readonly #plan: CommitPlan;
   readonly #keys: readonly Bytes[];
+  readonly #mayBeAsync: boolean;
   readonly #responses: PrewriteResponse[] = [];
   /** The retries of the prewrites that could decide the commit. */
   readonly #deciding: Attempts[] = [];
@@ -52,6 +58,10 @@ export class Committer {
     this.#cluster = cluster;
     this.#plan = plan;
     this.#keys = plan.writes.map((write) => write.key);
+    this.#mayBeAsync =
+      plan.options.asyncCommit !== false &&
+      this.#keys.length <= MAX_ASYNC_KEYS &&
+      this.#keys.reduce((sum, key) => sum + key.length, 0) <= MAX_ASYNC_KEY_BYTES;
   }
 
   async run(): Promise<Timestamp> {
@@ -75,7 +85,8 @@ export class Committer {
   async #prewriteAll(): Promise<void> {
     const { host, router } = this.#cluster;
     const { writes, primary, keeper } = this.#plan;
-    const window = await this.#openWindow();
+    const isOnePhase = await this.#fitsOnePhase();
+    const window = isOnePhase || this.#mayBeAsync ? await this.#openWindow() : undefined;
     const newAttempts = (): Attempts => {
       const attempts = new Attempts(host);
       if (window) this.#deciding.push(attempts);
@@ -88,21 +99,30 @@ export class Committer {
         ? [writes]
         : [writes.filter(({ key }) => key === primary), writes.filter(({ key }) => key !== primary)];
     for (const phase of phases) {
-      await router.forEachBatch(phase, BY_WRITE, newAttempts, (batch, attempts) =>
+      await router.forEachBatch(phase, isOnePhase ? BY_REGION : BY_WRITE, newAttempts, (batch, attempts) =>
         this.#prewrite(batch, window, attempts),
       );
     }
   }
 
-  /** The fresh timestamp keeps the commit after every transaction that had ended before this one asked to commit. */
-  async #openWindow(): Promise<Window | undefined> {
-    const { asyncCommit = true, onePhaseCommit = true, validate } = this.#plan.options;
-    const isSmall =
-      this.#keys.length <= MAX_ASYNC_KEYS &&
-      this.#keys.reduce((sum, key) => sum + key.length, 0) <= MAX_ASYNC_KEY_BYTES;
-    if (!isSmall || !(asyncCommit || onePhaseCommit)) return undefined;
-    const now = await this.#cluster.pd.timestamp();
-    await validate?.(now);
+  async #fitsOnePhase(): Promise<boolean> {
+    const { host, router } = this.#cluster;
+    const { writes, options } = this.#plan;
+    if (options.onePhaseCommit === false || writes.length > MAX_ONE_PHASE_KEYS) return false;
+    const bytes = writes.reduce((sum, { key, value }) => sum + key.length + (value?.length ?? 0), 0);
+    if (bytes > MAX_ONE_PHASE_BYTES && writes.length > 1) return false;
+    const { region } = router.cache.cached(writes[0].key) ?? (await router.locate(writes[0].key, new Attempts(host)));
+    return containsKey(region, writes[writes.length - 1].key);
+  }
+
+  /**
+   * A fresh timestamp keeps the commit after every transaction that had ended before the client asked for it. A single
+   * statement asked before it began, so its start timestamp will do.
+   */
+  async #openWindow(): Promise<Window> {
+    const { options, keeper, startTs } = this.#plan;
+    const now = options.isOneStatement && keeper.ageMs < FRESH_MS ? startTs : await this.#cluster.pd.timestamp();
+    await options.validate?.(now);
     return { minCommitTs: now + 1n, maxCommitTs: now + composeTimestamp(ASYNC_COMMIT_WINDOW_MS) };
   }
 
@@ -110,7 +130,7 @@ export class Committer {
     const { primary, options } = this.#plan;
     if (!window) return undefined;
     if (options.onePhaseCommit !== false && batch.length === this.#keys.length) return { kind: 'one-phase', ...window };
-    if (options.asyncCommit === false) return undefined;
+    if (!this.#mayBeAsync) return undefined;
     const secondaries = batch.some(({ key }) => key === primary) ? this.#keys.filter((key) => key !== primary) : [];
     return { kind: 'async', secondaries, ...window };
   }

@@ -61,6 +61,8 @@ export interface TransactionOptions {
   readonly mode: 'optimistic' | 'pessimistic';
   readonly asyncCommit?: boolean;
   readonly onePhaseCommit?: boolean;
+  /** The client has asked for all of it at once, and sees nothing until it has ended. */
+  readonly isOneStatement?: boolean;
 }
 
 /** A write that has not been committed yet; no value means a delete. */
@@ -75,6 +77,8 @@ export interface LockOptions {
   readonly skipLocked?: boolean;
   /** Fill `LockResult.values`. */
   readonly returnValues?: boolean;
+  /** For locks that only guard writes. They are far cheaper, but a crash may drop them, and then the commit may fail. */
+  readonly mayBeLost?: boolean;
   readonly signal?: AbortSignal;
 }
 
@@ -89,7 +93,7 @@ export interface LockResult {
 export interface CommitOptions {
   /**
    * Vetoes the commit by throwing. It gets the commit timestamp, or, where the stores choose that (one-phase and
-   * async commit), a fresh timestamp that the commit follows by at most `ASYNC_COMMIT_WINDOW_MS`.
+   * async commit), a recent timestamp that the commit follows by at most `ASYNC_COMMIT_WINDOW_MS`.
    */
   readonly validate?: (timestamp: Timestamp) => void | Promise<void>;
 }

@@ -23,9 +23,13 @@ export class LockKeeper {
     this.#startedAtMs = startedAtMs;
   }
 
+  get ageMs(): number {
+    return this.#cluster.host.clock.monotonicMs() - this.#startedAtMs;
+  }
+
   /** For a lock that is placed now. */
   get ttlMs(): number {
-    return Math.ceil(this.#cluster.host.clock.monotonicMs() - this.#startedAtMs) + TTL_MS;
+    return Math.ceil(this.ageMs) + TTL_MS;
   }
 
   keepAlive(primary: Bytes): void {

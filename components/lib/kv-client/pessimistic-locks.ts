@@ -62,7 +62,7 @@ export class PessimisticLocks {
 
   async #lockBatch({ route, items: keys }: Batch<Bytes>, options: LockOptions, attempts: Attempts): Promise<void> {
     const { host, pd, router, resolver } = this.#cluster;
-    const { skipLocked = false, returnValues = false } = options;
+    const { skipLocked = false, returnValues = false, mayBeLost } = options;
     const startTs = this.#startTs;
     const deadlineMs = host.clock.monotonicMs() + options.waitMs;
     let isWaiting = false;
@@ -72,7 +72,8 @@ export class PessimisticLocks {
         const remainingMs = Math.max(deadlineMs - host.clock.monotonicMs(), 0);
         const waitMs = skipLocked ? 0 : Math.min(remainingMs, round === 0 ? FIRST_WAIT_MS : LATER_WAIT_MS);
         const primary = this.primary ?? keys[0];
-        const request = { keys, startTs, primary, ttlMs: this.#keeper.ttlMs, waitMs, skipLocked, returnValues };
+        const { ttlMs } = this.#keeper;
+        const request = { keys, startTs, primary, ttlMs, waitMs, skipLocked, returnValues, mayBeLost };
         const outcome = await router.send(route, 'pessimisticLock', request, attempts).catch((error) => {
           const reason = keyErrorOf(error);
           if (reason?.kind !== 'locked') throw error;

@@ -47,6 +47,8 @@ export interface Sharding<Item> {
   bytesOf?(item: Item): number;
   /** One batch at a time, in key order. */
   readonly sequential?: boolean;
+  /** Cut only between Regions. The caller has bounded the items itself. */
+  readonly uncut?: boolean;
 }
 
 export const BY_KEY: Sharding<Bytes> = { keyOf: (key) => key };
@@ -131,12 +133,8 @@ export class Router {
     let bytes = 0;
     for (const item of items) {
       const key = sharding.keyOf(item);
-      if (
-        !batch ||
-        bytes >= MAX_BATCH_BYTES ||
-        batch.items.length >= MAX_BATCH_KEYS ||
-        !containsKey(batch.route.region, key)
-      ) {
+      const isFull = !sharding.uncut && (bytes >= MAX_BATCH_BYTES || (batch?.items.length ?? 0) >= MAX_BATCH_KEYS);
+      if (!batch || isFull || !containsKey(batch.route.region, key)) {
         batch = { route: this.cache.cached(key) ?? (await this.locate(key, attempts)), items: [] };
         batches.push(batch);
         bytes = 0;

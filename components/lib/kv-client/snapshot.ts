@@ -44,6 +44,10 @@ export class ClusterSnapshot implements Snapshot {
 
   async batchGet(keys: readonly Bytes[]): Promise<Map<Bytes, Bytes>> {
     const found = new Map<Bytes, Bytes>();
+    if (keys.length === 1) {
+      const value = await this.get(keys[0]);
+      return value === undefined ? found : found.set(keys[0], value);
+    }
     const sorted = keys.filter((key) => key.length <= MAX_KEY_BYTES).sort(compareBytes);
     await this.#cluster.router.forEachBatch(
       sorted,

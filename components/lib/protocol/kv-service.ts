@@ -77,6 +77,8 @@ export interface PessimisticLockRequest extends KeysRequest {
   readonly waitMs: number;
   readonly skipLocked: boolean;
   readonly returnValues: boolean;
+  /** The leader may answer before it has replicated the locks. */
+  readonly mayBeLost?: boolean;
 }
 
 export type LockedKey =

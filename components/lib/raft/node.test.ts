@@ -220,12 +220,12 @@ describe('ReadIndex', () => {
     const { node } = group.at[1];
     write(group, 1, 'a');
     group.isolate(1);
-    const read = node.readIndex();
+    const round = node.leadership?.requestRound();
     group.settle();
-    expect(read?.index).toBe(2);
-    expect(node.leadership?.confirmedRound).toBeLessThan(read?.round ?? 0);
+    expect(node.log.commit).toBe(2);
+    expect(node.leadership?.confirmedRound).toBeLessThan(round ?? 0);
     group.isolate(3);
     group.tick(CONFIG.heartbeatTicks);
-    expect(node.leadership?.confirmedRound).toBeGreaterThanOrEqual(read?.round ?? Infinity);
+    expect(node.leadership?.confirmedRound).toBeGreaterThanOrEqual(round ?? Infinity);
   });
 });

@@ -127,12 +127,6 @@ export class RaftNode {
     return index;
   }
 
-  /** ReadIndex: a read is linearizable once `round` is confirmed in this term and `index` is applied. */
-  readIndex(): { readonly round: number; readonly index: number } | undefined {
-    const { leadership } = this;
-    return leadership && { round: leadership.requestRound(), index: Math.max(this.log.commit, leadership.firstIndex) };
-  }
-
   /** Called as the owner applies a membership entry. */
   setMembership(membership: Membership): void {
     this.#membership = membership;

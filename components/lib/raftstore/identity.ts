@@ -1,4 +1,4 @@
-import { packToBytes, unpackBytes } from '../codec/message-pack.ts';
+import { packToBytes, unpackBytes } from '../codec/packed-data.ts';
 import type { Engine } from '../engine/engine.ts';
 import { StartupError } from '../host/failure.ts';
 import { RAFT_FAMILY } from './local-storage.ts';

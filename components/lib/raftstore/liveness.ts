@@ -3,6 +3,7 @@ import type { RaftstoreConfig } from './config.ts';
 import type { Transport } from './transport.ts';
 
 const PING_TIMEOUT_MS = 2500;
+const PINGS_PER_TIMEOUT = 3;
 
 interface Watch {
   /** Counted in this store's own ticks, so that its own pauses make nobody look dead. */
@@ -46,9 +47,10 @@ export class Liveness {
   }
 
   tick(): void {
+    const pingTicks = Math.ceil(this.#config.electionTicks / PINGS_PER_TIMEOUT);
     for (const [storeId, watch] of this.#watches) {
       watch.silentTicks++;
-      if (watch.silentTicks % this.#config.heartbeatTicks === 0 && !watch.pinging) void this.#ping(storeId, watch);
+      if (watch.silentTicks % pingTicks === 0 && !watch.pinging) void this.#ping(storeId, watch);
       if (watch.silentTicks !== this.#config.electionTicks) continue;
       this.#transport.forgetAddress(storeId);
       this.#onChange(storeId);

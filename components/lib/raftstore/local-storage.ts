@@ -5,7 +5,7 @@
  * written, so data is never ahead of its log, and a log is never cut beyond its data.
  */
 import { type Bytes, type KeyRange, prefixRange } from '../codec/bytes.ts';
-import { packToBytes, unpackBytes } from '../codec/message-pack.ts';
+import { packToBytes, unpackBytes } from '../codec/packed-data.ts';
 import { ByteReader, encodeUint64, encodeUvarint } from '../codec/primitives.ts';
 import { type Engine, type Mutation, pairsOf } from '../engine/engine.ts';
 import { invariant } from '../host/failure.ts';

@@ -1,4 +1,4 @@
-import { pack } from '../codec/message-pack.ts';
+import { pack } from '../codec/packed-data.ts';
 import type { Mutation } from '../engine/engine.ts';
 import { currentSpan, Span } from '../host/tracing.ts';
 import { type RegionError, regionRefusal } from '../protocol/region.ts';
@@ -37,9 +37,15 @@ export class Proposals {
     | undefined;
   #bytes = 0;
   #tracedCount = 0;
+  #changeCount = 0;
 
   constructor(node: RaftNode) {
     this.#node = node;
+  }
+
+  /** Whether any of them changes the Region. */
+  get hasChange(): boolean {
+    return this.#changeCount > 0;
   }
 
   write({ version, mutations }: WriteCommand): Promise<void> {
@@ -114,6 +120,7 @@ export class Proposals {
         ? { parents, append: Span.shared('raft append', parents), commit: Span.shared('raft commit', parents) }
         : undefined;
     if (trace) this.#tracedCount++;
+    if (command.kind !== 'write') this.#changeCount++;
     this.#bytes += data.length;
     this.#queue.push({ index, term: this.#node.term, command, bytes: data.length, trace, outcome });
   }
@@ -122,6 +129,7 @@ export class Proposals {
     const proposal = this.#queue.shift();
     this.#bytes -= proposal?.bytes ?? 0;
     if (proposal?.trace) this.#tracedCount--;
+    if (proposal && proposal.command.kind !== 'write') this.#changeCount--;
     proposal?.trace?.append?.end();
     proposal?.trace?.commit?.end();
     return proposal;

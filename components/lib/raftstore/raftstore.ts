@@ -8,10 +8,10 @@
  * It promises that a write which has settled is synced on a quorum, that a read after `confirmLeader` sees every such
  * write, and that both fail rather than touch a Region whose shape has changed.
  */
-import type { Histogram } from 'prom-client';
 import type { Engine } from '../engine/engine.ts';
 import type { Host, Timer } from '../host/host.ts';
-import { counter, latencyHistogram } from '../host/metrics.ts';
+import { type LatencySeries, latencySeries } from '../host/latency-histogram.ts';
+import { counter } from '../host/metrics.ts';
 import {
   type PeerId,
   peerOn,
@@ -50,8 +50,10 @@ export interface RaftstoreOptions {
   readonly directory: StoreDirectory;
 }
 
-/** Called in the middle of a pass: take note, and act later. */
+/** The `on` methods are called in the middle of a pass: take note, and act later. */
 export interface RaftstoreObserver {
+  /** The leader is about to hand over, or to change its Region's range. What it writes now comes first. */
+  beforeHandover?(replica: Replica): void;
   /** The replica's Region or its leader has changed, or a follower has caught up. */
   onReplicaChanged?(replica: Replica): void;
   onMerged?(sourceId: RegionId): void;
@@ -75,8 +77,8 @@ export class Raftstore {
   readonly #active = new Set<Replica>();
   /** Those that have applied entries since the last checkpoint. */
   readonly #unsaved = new Set<Replica>();
-  readonly #syncDuration: Histogram;
-  readonly #passDuration: Histogram;
+  readonly #syncDuration: LatencySeries;
+  readonly #passDuration: LatencySeries;
   #passPlanned = false;
   #ticker: Timer;
   #ticks = 0;
@@ -103,14 +105,17 @@ export class Raftstore {
       activate: (replica) => this.#activate(replica),
       sendSnapshot: (replica, to) => this.#sender.request(replica, to),
       onRegionChanged: (replica, before, change) => this.#onRegionChanged(replica, before, change),
+      beforeHandover: (replica) => {
+        for (const observer of this.#observers) observer.beforeHandover?.(replica);
+      },
       onElection: () => elections.inc(),
       onStatusChanged: (replica) => this.#announce(replica),
     };
-    this.#syncDuration = latencyHistogram(host.metrics, {
+    this.#syncDuration = latencySeries(host.metrics, {
       name: 'tikv_raftstore_append_log_duration_seconds',
       help: 'Time to sync a batch of Raft entries.',
     });
-    this.#passDuration = latencyHistogram(host.metrics, {
+    this.#passDuration = latencySeries(host.metrics, {
       name: 'tikv_raftstore_apply_log_duration_seconds',
       help: 'Time to write and apply the entries of one turn.',
     });

@@ -1,4 +1,4 @@
-import { unpack } from '../codec/message-pack.ts';
+import { unpack } from '../codec/packed-data.ts';
 import type { Host } from '../host/host.ts';
 import { Span } from '../host/tracing.ts';
 import {
@@ -54,6 +54,7 @@ export interface ReplicaContext {
   onApplying(replica: Replica): void;
   checkpoint(): void;
   sendSnapshot(replica: Replica, to: Peer): void;
+  beforeHandover(replica: Replica): void;
   onRegionChanged(replica: Replica, before: Region, change: Change): void;
   /** The replica has timed out on its leader, or as leader on its quorum. */
   onElection(): void;
@@ -134,6 +135,11 @@ export class Replica {
     return this.node.leadership !== undefined;
   }
 
+  /** It leads, and has begun neither to hand over nor to change its Region. */
+  get isSteady(): boolean {
+    return this.node.leadership?.isTransferring === false && !this.#proposals.hasChange;
+  }
+
   get leaderStoreId(): StoreId | undefined {
     return this.#links.storeOf(this.node.leaderId);
   }
@@ -161,7 +167,10 @@ export class Replica {
     if (notLeader) throw regionRefusal(notLeader);
     if (next.error) throw regionRefusal(next.error);
     this.wake();
-    if (!isPeerChange(change)) return this.#proposals.propose('normal', command);
+    if (!isPeerChange(change)) {
+      this.#context.beforeHandover(this);
+      return this.#proposals.propose('normal', command);
+    }
     if (change.peer.id === this.peerId) throw regionRefusal({ kind: 'busy', message: 'a leader cannot remove itself' });
     if (!keepsQuorum(this.node, next.region, this.#context.liveness)) {
       throw regionRefusal({ kind: 'busy', message: 'the change would leave no working quorum' });
@@ -197,6 +206,7 @@ export class Replica {
   /** False if `peer` could not take over quickly. */
   transferLeader(peer: Peer): boolean {
     if (!canTakeOver(this.node, peer, this.#context.liveness)) return false;
+    this.#context.beforeHandover(this);
     this.#proposals.flush();
     this.node.leadership?.announceCommit();
     this.node.leadership?.transferTo(peer.id);

@@ -4,7 +4,7 @@
  * repeated from the start, and after a crash it is.
  */
 import { crc32 } from 'node:zlib';
-import { unpackBytes } from '../codec/message-pack.ts';
+import { unpackBytes } from '../codec/packed-data.ts';
 import type { Mutation } from '../engine/engine.ts';
 import { yieldTurn } from '../host/time.ts';
 import { regionRefusal } from '../protocol/region.ts';

@@ -1,5 +1,5 @@
 import { crc32 } from 'node:zlib';
-import { pack } from '../codec/message-pack.ts';
+import { pack } from '../codec/packed-data.ts';
 import { messageOf } from '../host/failure.ts';
 import { sleep, waitUntil, yieldTurn } from '../host/time.ts';
 import type { Peer } from '../protocol/region.ts';

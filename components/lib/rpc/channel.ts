@@ -1,4 +1,5 @@
-import { pack, unpack } from '../codec/message-pack.ts';
+import { BufferWriter } from '../codec/buffer-writer.ts';
+import { unpack, writeValue } from '../codec/packed-data.ts';
 import type { Clock, Connection } from '../host/host.ts';
 import type { Message } from './rpc.ts';
 
@@ -6,6 +7,7 @@ export const MAX_FRAME_BYTES = 64 << 20;
 /** Until a peer has said hello, it gets no more memory than this. */
 const MAX_FIRST_FRAME_BYTES = 1024;
 const HEADER_BYTES = 4;
+const OUTBOX_BYTES = 32 << 10;
 
 export interface ChannelHandler {
   /** Throwing closes the channel. */
@@ -20,8 +22,7 @@ export class Channel {
   readonly #clock: Clock;
   readonly #handler: ChannelHandler;
   #connection: Connection | undefined;
-  #outbox: Buffer[] = [];
-  #queuedBytes = 0;
+  readonly #outbox = new BufferWriter(OUTBOX_BYTES);
   #flushPlanned = false;
   #congested = false;
   #inbox: Buffer[] = [];
@@ -36,7 +37,7 @@ export class Channel {
   }
 
   get queuedBytes(): number {
-    return this.#queuedBytes;
+    return this.#outbox.length;
   }
 
   attach(connection: Connection): void {
@@ -58,10 +59,7 @@ export class Channel {
 
   send(message: Message): void {
     if (this.#closed) return;
-    const body = pack(message);
-    if (body.length > MAX_FRAME_BYTES) throw new RangeError(`a message of ${body.length} bytes is too large to send`);
-    this.#outbox.push(body);
-    this.#queuedBytes += HEADER_BYTES + body.length;
+    this.#enqueue(message);
     if (this.#flushPlanned) return;
     this.#flushPlanned = true;
     this.#clock.defer(() => {
@@ -81,23 +79,28 @@ export class Channel {
   close(error?: unknown): void {
     if (this.#closed) return;
     this.#closed = true;
-    this.#outbox = [];
+    this.#outbox.take();
     this.#connection?.destroy();
     this.#handler.onClose(error);
   }
 
+  #enqueue(message: Message): void {
+    const outbox = this.#outbox;
+    const start = outbox.reserve(HEADER_BYTES);
+    try {
+      writeValue(outbox, message);
+      const length = outbox.length - start - HEADER_BYTES;
+      if (length > MAX_FRAME_BYTES) throw new RangeError(`a message of ${length} bytes is too large to send`);
+      outbox.buffer.writeUInt32BE(length, start);
+    } catch (error) {
+      outbox.length = start;
+      throw error;
+    }
+  }
+
   #flush(): void {
     if (!this.#connection || this.#congested || this.#outbox.length === 0) return;
-    const batch = Buffer.allocUnsafe(this.#queuedBytes);
-    let offset = 0;
-    for (const body of this.#outbox) {
-      batch.writeUInt32BE(body.length, offset);
-      batch.set(body, offset + HEADER_BYTES);
-      offset += HEADER_BYTES + body.length;
-    }
-    this.#outbox = [];
-    this.#queuedBytes = 0;
-    this.#congested = !this.#connection.write(batch);
+    this.#congested = !this.#connection.write(this.#outbox.take());
     this.#handler.onDrain();
   }
 
@@ -125,7 +128,7 @@ export class Channel {
         this.#neededBytes = end - offset;
         return offset;
       }
-      const message = unpack<Message>(input.subarray(offset + HEADER_BYTES, end));
+      const message = unpack<Message>(input, offset + HEADER_BYTES, end);
       if (!Array.isArray(message)) throw new Error('a frame holds no message');
       this.#handler.onMessage(message);
       this.#frameLimitBytes = MAX_FRAME_BYTES;

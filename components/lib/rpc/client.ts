@@ -142,8 +142,15 @@ class Link {
   #take(id: number, spans?: readonly SpanRecord[]): PendingCall | undefined {
     const call = this.#pending.get(id);
     this.#pending.delete(id);
+    // An idle server is not woken for nothing.
+    if (this.#pending.size === 0) this.#stopChecking();
     if (spans) call?.span?.adopt(spans);
     return call;
+  }
+
+  #stopChecking(): void {
+    this.#deadlineCheck?.cancel();
+    this.#deadlineCheck = undefined;
   }
 
   #expireCalls(): void {
@@ -161,7 +168,7 @@ class Link {
   }
 
   #failAll(cause: unknown): void {
-    this.#deadlineCheck?.cancel();
+    this.#stopChecking();
     if (this.#pending.size === 0) return;
     const detail = `${this.#address}: ${cause ? messageOf(cause) : 'the connection closed'}`;
     const error = cause instanceof RpcError ? cause : new RpcError(this.#connected ? 'lost' : 'unreachable', detail);

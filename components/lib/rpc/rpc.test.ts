@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { type AddressInfo, connect, createServer } from 'node:net';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { pack, unpack } from '../codec/message-pack.ts';
+import { pack, unpack } from '../codec/packed-data.ts';
 import { createLogger } from '../host/node/logger.ts';
 import { createNodeHost } from '../host/node/node-host.ts';
 import { World } from '../host/simulated/world.ts';

@@ -1,7 +1,7 @@
 /**
  * Calls between servers.
  *
- * A frame is a 32-bit big-endian length and one MessagePack message. All the frames that a turn of the event loop
+ * A frame is a 32-bit big-endian length and one packed message. All the frames that a turn of the event loop
  * produces for one connection leave in a single write, which is what makes a call cheap. Each side opens with a
  * `Hello`, and a peer of another cluster or an incompatible release is refused by name. Every call has a deadline,
  * and runs at most once. A slow receiver first fills a bounded queue, and then makes calls fail rather than the sender grow.
@@ -54,7 +54,11 @@ export class Refusal<Why extends Reason = Reason> extends Error {
   readonly reason: Why;
 
   constructor(reason: Why) {
+    // It is an answer rather than a fault, and a stack trace would cost more than the call.
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 0;
     super(reason.message ?? reason.kind);
+    Error.stackTraceLimit = stackTraceLimit;
     this.reason = reason;
   }
 }

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { unknownSqlMode } from './errors.ts';
 import { notSupported } from './sql-error.ts';
 
@@ -42,7 +43,15 @@ const COMBINATIONS: Readonly<Record<string, readonly string[]>> = {
   ],
 };
 
+const parsed = new LRUCache<string, SqlMode>({ max: 64, memoMethod: parseAnew });
+const formatted = new WeakMap<SqlMode, string>();
+
+/** The same text gives the same object, so that a cached plan's mode is matched at a glance. */
 export function parseSqlMode(text: string): SqlMode {
+  return parsed.memo(text);
+}
+
+function parseAnew(text: string): SqlMode {
   const mode = new Set<string>();
   for (const written of text.split(',')) {
     const name = written.trim().toUpperCase();
@@ -55,7 +64,9 @@ export function parseSqlMode(text: string): SqlMode {
 }
 
 export function formatSqlMode(mode: SqlMode): string {
-  return MODES.filter((name) => mode.has(name)).join(',');
+  const text = formatted.get(mode) ?? MODES.filter((name) => mode.has(name)).join(',');
+  formatted.set(mode, text);
+  return text;
 }
 
 export function isStrictMode(mode: SqlMode): boolean {

@@ -60,10 +60,10 @@ export async function backfill(instance: Instance, job: JobInfo, table: Table, h
       const physical = table.physicalTables[progress.part];
       if (!physical) return;
       const target = targetOf(kv, store, catalog.current, context);
-      const keys = await nextKeys(store, physical, progress, batchRows);
+      const seen = await nextRows(store, physical, progress, batchRows);
+      const keys = seen.map(([key]) => key);
       // A frozen table has no writers to keep out.
-      const values = await (table.info.frozen ? store.batchGet(keys) : target.lockAndGet(table, keys));
-      const batch = keys.flatMap((key): Pair[] => (values.has(key) ? [[key, values.get(key) as Bytes]] : []));
+      const batch = table.info.frozen ? seen : await keepWritersOut(target, table, seen);
       await handle(target, physical, batch, progress.rowCount);
       const rowCount = progress.rowCount + batch.length;
       const next =
@@ -82,25 +82,36 @@ export async function backfill(instance: Instance, job: JobInfo, table: Table, h
   }
 }
 
-async function nextKeys(
+/** The rows as they stay until the transaction ends. */
+async function keepWritersOut(target: WriteTarget, table: Table, seen: readonly Pair[]): Promise<readonly Pair[]> {
+  const keys = seen.map(([key]) => key);
+  if (target.store.mode === 'optimistic') {
+    target.store.guard(keys);
+    return seen;
+  }
+  const values = await target.lockAndGet(table, keys);
+  return keys.flatMap((key): Pair[] => (values.has(key) ? [[key, values.get(key) as Bytes]] : []));
+}
+
+async function nextRows(
   reader: Reader,
   { recordPrefix }: Table,
   progress: JobProgress,
   limit: number,
-): Promise<Bytes[]> {
-  const keys: Bytes[] = [];
+): Promise<Pair[]> {
+  const rows: Pair[] = [];
   let bytes = 0;
   for await (const page of reader.scan(
     { start: progress.nextKey ?? recordPrefix, end: prefixEnd(recordPrefix) },
     { limit },
   )) {
-    for (const [key, value] of page) {
-      keys.push(key);
-      bytes += value.length;
-      if (bytes >= MAX_BATCH_BYTES) return keys;
+    for (const pair of page) {
+      rows.push(pair);
+      bytes += pair[1].length;
+      if (bytes >= MAX_BATCH_BYTES) return rows;
     }
   }
-  return keys;
+  return rows;
 }
 
 function contextOf({ host }: Instance, job: JobInfo): EvalContext {

@@ -55,7 +55,7 @@ export async function runLoadData(execution: Execution, statement: LoadData): Pr
   if (globalValue(execution.schema, 'local_infile') === 0) throw localFilesDisabled();
   const charset = statement.charset ? getCharset(statement.charset) : getCollation(session.databaseCollation).charset;
   const result = await runAtomically(execution, {
-    locksFirst: true,
+    locksFirst: meetsOtherRows(execution, statement),
     plan() {
       const table = writableTable(
         execution,
@@ -68,6 +68,13 @@ export async function runLoadData(execution: Execution, statement: LoadData): Pr
   });
   session.lastInsertId = result.generatedId ?? session.lastInsertId;
   return result;
+}
+
+/** A load that only adds rows needs no locks: whoever takes one of its keys first would have made it fail anyway. */
+function meetsOtherRows(execution: Execution, statement: LoadData): boolean {
+  const table = execution.findRelation(execution.qualify(statement.table));
+  const onlyAdds = statement.onDuplicate !== 'replace' && statement.onDuplicate !== 'ignore';
+  return !onlyAdds || table?.kind !== 'table' || table.info.foreignKeys.length > 0;
 }
 
 async function load(

@@ -86,7 +86,8 @@ function sameSettings(cached: Settings, now: Settings): boolean {
     cached.buildOptions.collation === now.buildOptions.collation &&
     cached.buildOptions.sqlMode === now.buildOptions.sqlMode &&
     cached.readEngines === now.readEngines &&
-    cached.disabledRules === now.disabledRules &&
+    cached.disabledRules.size === now.disabledRules.size &&
+    (now.disabledRules.size === 0 || cached.disabledRules.isSubsetOf(now.disabledRules)) &&
     cached.parameterTypes.every((type, at) => serves(type, now.parameterTypes[at]))
   );
 }

@@ -32,7 +32,6 @@ import type { Invocation } from './execution.ts';
 import { Execution } from './execution.ts';
 import type { Instance } from './instance.ts';
 import { describePrepared, namedInvocation } from './prepare.ts';
-import { Prepared } from './prepared.ts';
 import { Session } from './session.ts';
 import { dropSessionObjects } from './session-objects.ts';
 
@@ -75,10 +74,13 @@ export class ClientSession implements SqlSession {
   }
 
   async prepare(sql: Bytes): Promise<PreparedStatement> {
-    const { clientCharset } = this.#session.variables.settings;
-    const parsed = this.#parse(clientCharset.decode(sql), { parameters: true, charset: clientCharset });
+    const { instance, identity, database, variables } = this.#session;
+    const { clientCharset, dialect } = variables.settings;
+    const written = this.#parse(clientCharset.decode(sql), { parameters: true, charset: clientCharset });
     const parent = this.#parentOf(sql);
-    const prepared = new Prepared(parsed, this.#session.database);
+    const wording = { accountId: identity.id, database, charset: clientCharset.name, dialect };
+    const prepared = instance.sharedStatements.get(written, wording);
+    const { parsed } = prepared;
     this.#session.resetDiagnostics();
     return {
       parameterCount: parsed.parameterCount,

@@ -11,6 +11,7 @@ import type { StatisticsService } from '../statistics/statistics-service.ts';
 import type { SqlConfig } from './config.ts';
 import type { Connections } from './connections.ts';
 import type { SqlMetrics } from './metrics.ts';
+import type { SharedStatements } from './prepared.ts';
 
 /** What all the sessions of one SQL server share. */
 export interface Instance {
@@ -26,6 +27,7 @@ export interface Instance {
   readonly columnReplicas: ColumnReplicas;
   readonly connections: Connections;
   readonly statements: StatementLog;
+  readonly sharedStatements: SharedStatements;
   readonly metrics: SqlMetrics;
   readonly startedMs: number;
   readonly stopped: AbortSignal;

@@ -1,9 +1,14 @@
+import { LRUCache } from 'lru-cache';
 import type { Shape } from '../observe/digest.ts';
 import type { ParsedStatement } from '../parser/parser.ts';
 import { PlanCache } from '../planner/plan-cache.ts';
 import type { StatementPlan } from '../planner/plan-statement.ts';
 import type { PlanEnvironment } from '../planner/planning.ts';
 import type { Execution } from './execution.ts';
+
+const MAX_SHARED = 1024;
+/** Of statement text, which a plan's size follows. */
+const MAX_SHARED_BYTES = 1 << 20;
 
 export type Preparable = Pick<ParsedStatement, 'statement' | 'text' | 'parameterCount' | 'asOf'>;
 
@@ -33,5 +38,30 @@ export class Prepared {
     const plan = this.#cache.plan(execution, build) as Planned;
     execution.usedCachedPlan = this.#cache.wasHit;
     return plan;
+  }
+}
+
+/** All that decides what a statement's text means, and whose it is. */
+export interface Wording {
+  readonly accountId: number;
+  readonly database: string | undefined;
+  readonly charset: string;
+  readonly dialect: object;
+}
+
+/** The connections of a pool prepare the same statements, and here they come to share their plans. */
+export class SharedStatements {
+  readonly #statements = new LRUCache<string, Prepared>({
+    max: MAX_SHARED,
+    maxSize: MAX_SHARED_BYTES,
+    maxEntrySize: MAX_SHARED_BYTES / 64,
+    sizeCalculation: (_prepared, key) => key.length,
+  });
+
+  get(parsed: Preparable, wording: Wording): Prepared {
+    const key = JSON.stringify(wording) + parsed.text;
+    const prepared = this.#statements.get(key) ?? new Prepared(parsed, wording.database);
+    this.#statements.set(key, prepared);
+    return prepared;
   }
 }

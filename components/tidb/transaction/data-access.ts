@@ -110,7 +110,7 @@ export class WriteAccess extends ReadAccess implements WriteTarget {
 
   /** A duplicate that the commit finds makes the statement run again under locks, which then names it. */
   get mayDeferUniqueness(): boolean {
-    return this.#transaction.isAutocommit && this.store.mode === 'optimistic';
+    return this.#transaction.isAutocommit && this.store.mode === 'optimistic' && !this.execution.isIrreversible;
   }
 
   override async lockRows(
@@ -128,6 +128,7 @@ export class WriteAccess extends ReadAccess implements WriteTarget {
       readTs: this.#readTs,
       waitMs,
       skipLocked: wait === 'skip-locked',
+      mayBeLost: this.#locksOnlyToWrite,
       signal,
     });
     if (stale) throw new Rerun('stale');
@@ -146,7 +147,12 @@ export class WriteAccess extends ReadAccess implements WriteTarget {
       store.guard(this.#transaction.isAutocommit ? [...values.keys()] : keys);
       return values;
     }
-    const { stale, values } = await store.lock(keys, { waitMs: this.#lockWaitMs, returnValues: true, signal });
+    const { stale, values } = await store.lock(keys, {
+      waitMs: this.#lockWaitMs,
+      returnValues: true,
+      mayBeLost: this.#locksOnlyToWrite,
+      signal,
+    });
     if (stale && this.#tracksOvertaken(table)) this.#noteOvertaken(table, keys);
     return values;
   }
@@ -168,6 +174,11 @@ export class WriteAccess extends ReadAccess implements WriteTarget {
     counts.added += added;
     counts.modified++;
     changes.set(id, counts);
+  }
+
+  /** The client of a locking read may act on its rows at once, so those locks must outlast a crash. */
+  get #locksOnlyToWrite(): boolean {
+    return ['insert', 'update', 'delete'].includes(this.execution.parsed.statement.kind);
   }
 
   get #lockWaitMs(): number {

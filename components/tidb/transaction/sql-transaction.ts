@@ -60,6 +60,7 @@ export class SqlTransaction implements Writer {
       mode: characteristics.mode,
       asyncCommit: variables.isOn('tidb_enable_async_commit'),
       onePhaseCommit: variables.isOn('tidb_enable_1pc'),
+      isOneStatement: isAutocommit,
     };
   }
 

@@ -1,6 +1,6 @@
 /** A vector on disk: MessagePack around its arrays, compressed with LZ4. The arrays are little-endian. */
 import { compressSync, uncompressSync } from 'lz4-napi';
-import { pack, unpack } from '../../lib/codec/message-pack.ts';
+import { pack, unpack } from '../../lib/codec/packed-data.ts';
 import { packRows, unpackRows } from '../../lib/codec/packed-rows.ts';
 import type { Cell, Vector } from './vector.ts';
 

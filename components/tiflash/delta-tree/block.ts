@@ -1,4 +1,4 @@
-import { pack, unpack } from '../../lib/codec/message-pack.ts';
+import { pack, unpack } from '../../lib/codec/packed-data.ts';
 import { type Cell, cellAt, constantVector, sizeOf, type Vector, vectorOf } from '../columns/vector.ts';
 import { decodeVector, encodeVector } from '../columns/vector-codec.ts';
 import { DELETED, HANDLE, KEY_COLUMNS, type RowFormat, type RowVersion, VERSION } from './row-version.ts';

@@ -1,5 +1,5 @@
 import { prefixRange } from '../../lib/codec/bytes.ts';
-import { pack, unpack } from '../../lib/codec/message-pack.ts';
+import { pack, unpack } from '../../lib/codec/packed-data.ts';
 import { encodeUint64, uint64At } from '../../lib/codec/primitives.ts';
 import { type Engine, type Mutation, pairsOf } from '../../lib/engine/engine.ts';
 import { invariant } from '../../lib/host/failure.ts';

@@ -1,4 +1,4 @@
-import { packToBytes } from '../../lib/codec/message-pack.ts';
+import { packToBytes } from '../../lib/codec/packed-data.ts';
 import type { KvStore } from '../../lib/kv-client/kv.ts';
 import type { Timestamp } from '../../lib/protocol/timestamp.ts';
 import { HEADER_KEY, OBJECTS, readAllJson } from '../../lib/schema/catalog-keys.ts';

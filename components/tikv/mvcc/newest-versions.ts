@@ -2,12 +2,29 @@ import type { Bytes } from '../../lib/codec/bytes.ts';
 import { TIMESTAMP_BYTES, timestampOf } from '../../lib/codec/mvcc.ts';
 import type { Timestamp } from '../../lib/protocol/timestamp.ts';
 
-const ENTRY_OVERHEAD_BYTES = 200;
+const ENTRY_OVERHEAD_BYTES = 250;
 
-/** A key's newest write record, which is a put or a delete. */
-export interface NewestVersion {
-  readonly commitTs: Timestamp;
-  readonly record: Bytes;
+/** The top of a key's history, down to its newest put or delete. A timestamp is 0 where there is no such record. */
+export class NewestVersion {
+  /** Of a record of any type. */
+  latestTs: Timestamp = 0n;
+  /** Of a record other than a rollback. */
+  commitTs: Timestamp = 0n;
+  /** Of a put or a delete. */
+  changedTs: Timestamp = 0n;
+  /** That record, if it is a put. */
+  current: Bytes | undefined;
+
+  /** Records may come in any order. */
+  add(recordTs: Timestamp, record: Bytes): void {
+    const type = record[0];
+    if (recordTs > this.latestTs) this.latestTs = recordTs;
+    if (type !== 'R' && recordTs > this.commitTs) this.commitTs = recordTs;
+    if ((type === 'P' || type === 'D') && recordTs >= this.changedTs) {
+      this.changedTs = recordTs;
+      this.current = type === 'P' ? record : undefined;
+    }
+  }
 }
 
 /**
@@ -29,13 +46,13 @@ export class NewestVersions {
     const young = this.#young.get(stored);
     if (young) return young;
     const old = this.#old.get(stored);
-    if (old) this.#keep(stored, old);
+    if (old) this.remember(stored, old);
     return old;
   }
 
-  /** `versionKey` must be the first of its key in the `write` family. */
-  remember(stored: Bytes, versionKey: Bytes, record: Bytes): void {
-    if (record[0] === 'P' || record[0] === 'D') this.#keep(stored, { commitTs: timestampOf(versionKey), record });
+  remember(stored: Bytes, version: NewestVersion): void {
+    this.#young.set(stored, version);
+    this.#grow(ENTRY_OVERHEAD_BYTES + stored.length + (version.current?.length ?? 0));
   }
 
   /** Must hear of every change to the `write` family. */
@@ -43,19 +60,23 @@ export class NewestVersions {
     if (this.#young.size === 0 && this.#old.size === 0) return;
     const stored = versionKey.slice(0, -TIMESTAMP_BYTES);
     const known = this.#young.get(stored) ?? this.#old.get(stored);
-    if (!known || timestampOf(versionKey) < known.commitTs) return;
-    this.#young.delete(stored);
-    this.#old.delete(stored);
-    if (record !== undefined) this.remember(stored, versionKey, record);
+    if (!known) return;
+    const recordTs = timestampOf(versionKey);
+    if (record !== undefined) {
+      const bytesBefore = known.current?.length ?? 0;
+      known.add(recordTs, record);
+      this.#grow(Math.max((known.current?.length ?? 0) - bytesBefore, 0));
+    } else if (recordTs >= known.changedTs) {
+      this.#young.delete(stored);
+      this.#old.delete(stored);
+    }
   }
 
-  #keep(stored: Bytes, version: NewestVersion): void {
-    if (this.#youngBytes >= this.#generationBytes) {
-      this.#old = this.#young;
-      this.#young = new Map();
-      this.#youngBytes = 0;
-    }
-    this.#young.set(stored, version);
-    this.#youngBytes += ENTRY_OVERHEAD_BYTES + stored.length + version.record.length;
+  #grow(bytes: number): void {
+    this.#youngBytes += bytes;
+    if (this.#youngBytes < this.#generationBytes) return;
+    this.#old = this.#young;
+    this.#young = new Map();
+    this.#youngBytes = 0;
   }
 }

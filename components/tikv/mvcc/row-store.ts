@@ -2,6 +2,7 @@ import type { Bytes, KeyRange } from '../../lib/codec/bytes.ts';
 import { decodeLock, type Lock, storedRange, TIMESTAMP_BYTES, userKeyOf } from '../../lib/codec/mvcc.ts';
 import { createOrderedMap } from '../../lib/codec/ordered-map.ts';
 import { type Engine, type Mutation, pairsOf } from '../../lib/engine/engine.ts';
+import type { Timestamp } from '../../lib/protocol/timestamp.ts';
 import { exportFamilies } from '../../lib/raftstore/engine-source.ts';
 import { RAFT_FAMILY } from '../../lib/raftstore/local-storage.ts';
 import { StoreSafePoint, safePointMutation } from '../../lib/raftstore/safe-point.ts';
@@ -9,6 +10,7 @@ import type { Growth, MutationSource, StateMachine, WriteBack } from '../../lib/
 import { UnsavedFamily } from '../../lib/raftstore/unsaved-family.ts';
 import { NewestVersions } from './newest-versions.ts';
 import { VersionReader } from './versions.ts';
+import { WriteTimes } from './write-times.ts';
 
 /** A key's long values go before its write records, so that a column store can pair them as they come. */
 const EXPORT_ORDER = ['lock', 'default', 'write'];
@@ -25,13 +27,16 @@ export class RowStore implements StateMachine, WriteBack {
   /** By user key. */
   readonly locks = createOrderedMap<Lock>();
   readonly safePoint: StoreSafePoint;
+  readonly writeTimes: WriteTimes;
   /** Hears of each lock that is removed. */
   onUnlock: (key: Bytes) => void = () => {};
   readonly #newest: NewestVersions;
   readonly #unsavedLocks = new UnsavedFamily('lock');
 
-  constructor(engine: Engine, cacheBytes: number) {
+  /** `now` is a timestamp from after the engine was last written. */
+  constructor(engine: Engine, cacheBytes: number, now: Timestamp) {
     this.engine = engine;
+    this.writeTimes = new WriteTimes(now);
     this.#newest = new NewestVersions(cacheBytes);
     this.safePoint = new StoreSafePoint(engine);
     for (const [key, value] of pairsOf(engine, 'lock', { start: '', end: '' })) {
@@ -68,8 +73,7 @@ export class RowStore implements StateMachine, WriteBack {
         this.safePoint.moveChangeTo(batch);
       } else {
         if (value !== undefined) growth.bytes += key.length + value.length;
-        if (family === 'write') growth[value === undefined ? 'deletedKeys' : 'keys']++;
-        if (family === 'write') this.#newest.onWrite(key, value);
+        if (family === 'write') this.#noteRecord(key, value, growth);
         batch.push(mutation);
       }
     }
@@ -81,6 +85,16 @@ export class RowStore implements StateMachine, WriteBack {
     const data = exportFamilies(this.engine, EXPORT_ORDER, storedRange(range), rank);
     const preamble = [safePointMutation(this.safePoint.value)];
     return { next: (limitBytes) => preamble.splice(0).concat(data.next(limitBytes)), close: () => data.close() };
+  }
+
+  #noteRecord(versionKey: Bytes, record: Bytes | undefined, growth: { keys: number; deletedKeys: number }): void {
+    this.#newest.onWrite(versionKey, record);
+    if (record === undefined) {
+      growth.deletedKeys++;
+    } else {
+      growth.keys++;
+      this.writeTimes.onWrite(versionKey);
+    }
   }
 
   #setLock(stored: Bytes, value: Bytes | undefined): void {

@@ -25,8 +25,9 @@ export function walkForward(walk: Walk, range: KeyRange): Bytes | undefined {
   let steps = 0;
   try {
     while (cursor.next()) {
-      if (stored === '' || !cursor.key.startsWith(stored)) {
-        stored = cursor.key.slice(0, -TIMESTAMP_BYTES);
+      const current = cursor.key.slice(0, -TIMESTAMP_BYTES);
+      if (current !== stored) {
+        stored = current;
         if (walk.budget <= 0) return userKeyOf(stored);
         decided = false;
         steps = 0;

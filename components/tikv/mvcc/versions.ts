@@ -12,7 +12,7 @@ import {
 import type { Cursor, Engine } from '../../lib/engine/engine.ts';
 import { invariant } from '../../lib/host/failure.ts';
 import type { Timestamp } from '../../lib/protocol/timestamp.ts';
-import type { NewestVersions } from './newest-versions.ts';
+import { NewestVersion, type NewestVersions } from './newest-versions.ts';
 
 /** Above every timestamp suffix. */
 export const PAST_VERSIONS = '\xff'.repeat(TIMESTAMP_BYTES + 1);
@@ -69,41 +69,14 @@ export class VersionReader {
   /** What a snapshot at `ts` sees, locks aside. */
   valueAt(key: Bytes, ts: Timestamp): Bytes | undefined {
     const stored = storedKey(key);
-    const cached = this.#newest?.get(stored);
-    let record = cached && cached.commitTs <= ts ? cached.record : undefined;
-    if (record === undefined) {
-      const visibleFrom = stored + timestampSuffix(ts);
-      let cursor = cached ? this.#seek(stored, visibleFrom) : this.#seekNewest(stored);
-      if (cursor && cursor.key < visibleFrom) cursor = this.#seek(stored, visibleFrom);
-      for (; record === undefined && cursor?.key.startsWith(stored); cursor = record ? cursor : this.#step()) {
-        if (cursor.value[0] === 'P' || cursor.value[0] === 'D') record = cursor.value;
-      }
-    }
-    return record?.[0] === 'P' ? valueOfPut(this.#engine, stored, record) : undefined;
+    const newest = this.#newestOf(stored);
+    const put = newest.changedTs <= ts ? newest.current : this.#olderPut(stored, ts);
+    return put && valueOfPut(this.#engine, stored, put);
   }
 
   history(stored: Bytes, startTs: Timestamp): History {
-    const cached = this.#newest?.get(stored);
-    if (cached && cached.commitTs < startTs) {
-      const { commitTs, record } = cached;
-      return { own: undefined, commitTs, changedTs: commitTs, current: record[0] === 'P' ? record : undefined };
-    }
-    let own: History['own'];
-    let commitTs = 0n;
-    let changedTs = 0n;
-    let current: Bytes | undefined;
-    for (let cursor = this.#seekNewest(stored); cursor?.key.startsWith(stored); cursor = this.#step()) {
-      const recordTs = timestampOf(cursor.key);
-      const type = cursor.value[0];
-      if (recordTs >= startTs) own ??= outcomeIn(decodeWrite(cursor.value), recordTs, startTs);
-      if (type !== 'R' && commitTs === 0n) commitTs = recordTs;
-      if ((type === 'P' || type === 'D') && changedTs === 0n) {
-        changedTs = recordTs;
-        current = type === 'P' ? cursor.value : undefined;
-      }
-      if (recordTs <= startTs && changedTs !== 0n) break;
-    }
-    return { own, commitTs, changedTs, current };
+    const { latestTs, commitTs, changedTs, current } = this.#newestOf(stored);
+    return { own: latestTs < startTs ? undefined : this.#outcomeOf(stored, startTs), commitTs, changedTs, current };
   }
 
   close(): void {
@@ -111,10 +84,35 @@ export class VersionReader {
     this.#cursor = undefined;
   }
 
-  #seekNewest(stored: Bytes): Cursor | undefined {
-    const cursor = this.#seek(stored, stored);
-    if (cursor?.key.startsWith(stored)) this.#newest?.remember(stored, cursor.key, cursor.value);
-    return cursor;
+  #newestOf(stored: Bytes): NewestVersion {
+    const cached = this.#newest?.get(stored);
+    if (cached) return cached;
+    const newest = new NewestVersion();
+    for (let cursor = this.#seek(stored, stored); isAt(cursor, stored); cursor = this.#step()) {
+      newest.add(timestampOf(cursor.key), cursor.value);
+      if (newest.changedTs !== 0n) break;
+    }
+    // A bulk read would only push out what is worth keeping.
+    if (!this.#sharedEnd) this.#newest?.remember(stored, newest);
+    return newest;
+  }
+
+  #olderPut(stored: Bytes, ts: Timestamp): Bytes | undefined {
+    for (let cursor = this.#seek(stored, stored + timestampSuffix(ts)); isAt(cursor, stored); cursor = this.#step()) {
+      if (cursor.value[0] === 'P') return cursor.value;
+      if (cursor.value[0] === 'D') break;
+    }
+    return undefined;
+  }
+
+  #outcomeOf(stored: Bytes, startTs: Timestamp): History['own'] {
+    for (let cursor = this.#seek(stored, stored); isAt(cursor, stored); cursor = this.#step()) {
+      const recordTs = timestampOf(cursor.key);
+      if (recordTs < startTs) break;
+      const outcome = outcomeIn(decodeWrite(cursor.value), recordTs, startTs);
+      if (outcome) return outcome;
+    }
+    return undefined;
   }
 
   /** The cursor at the first record from `start` on, if there is one. */
@@ -141,6 +139,10 @@ export class VersionReader {
     this.#hasRecord = cursor.next();
     return this.#hasRecord ? cursor : undefined;
   }
+}
+
+function isAt(cursor: Cursor | undefined, stored: Bytes): cursor is Cursor {
+  return cursor !== undefined && cursor.key.slice(0, -TIMESTAMP_BYTES) === stored;
 }
 
 function outcomeIn(write: Write, recordTs: Timestamp, startTs: Timestamp): History['own'] {

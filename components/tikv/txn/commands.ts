@@ -89,7 +89,7 @@ export class TransactionCommands {
       const [response, applied] = this.#execute(replica, request, keys, (draft) =>
         prewrite(draft, allowed, horizon.maxReadTs),
       );
-      if (response.kind === 'locked') await applied;
+      if (response.kind === 'locked' || !applied) await applied;
       else await horizon.expose(keys, response.kind === 'async' ? response.minCommitTs : response.commitTs, applied);
       return response;
     });
@@ -134,16 +134,15 @@ export class TransactionCommands {
     { startTs, version }: Request,
     keys: readonly Bytes[],
     command: (draft: Draft) => Result,
-  ): [Result, Promise<void>] {
-    const { rows, horizon } = this.#storage;
+  ): [Result, Promise<void> | undefined] {
+    const { rows, leaderLocks, horizon } = this.#storage;
     checkKeys(replica.region, keys);
     // No commit chosen here may land on this timestamp, where the command might leave a rollback record.
     horizon.raise(startTs);
     return rows.read(keys, (versions) => {
-      const draft = new Draft(rows, versions, startTs);
+      const draft = new Draft(rows, versions, leaderLocks, startTs);
       const result = command(draft);
-      const { mutations } = draft;
-      return [result, mutations.length > 0 ? replica.write({ kind: 'write', version, mutations }) : Promise.resolve()];
+      return [result, leaderLocks.write(replica, version, draft)];
     });
   }
 

@@ -2,13 +2,20 @@ import type { Bytes } from '../../lib/codec/bytes.ts';
 import { decodeWrite, encodeLock, encodeWrite, type Lock, storedKey, timestampSuffix } from '../../lib/codec/mvcc.ts';
 import type { Mutation } from '../../lib/engine/engine.ts';
 import type { KeyError } from '../../lib/protocol/kv-service.ts';
-import type { Timestamp } from '../../lib/protocol/timestamp.ts';
+import { physicalMs, type Timestamp } from '../../lib/protocol/timestamp.ts';
 import { Refusal } from '../../lib/rpc/rpc.ts';
 import type { RowStore } from '../mvcc/row-store.ts';
 import { type History, type VersionReader, valueOfPut } from '../mvcc/versions.ts';
 
 export function keyRefusal(reason: KeyError): Refusal<KeyError> {
   return new Refusal(reason);
+}
+
+/** Pessimistic locks that the store's own table does not have yet. */
+export interface UnreplicatedLocks {
+  get(key: Bytes): Lock | undefined;
+  /** The lock is about to reach that table. */
+  isProposed(key: Bytes): boolean;
 }
 
 /**
@@ -18,10 +25,18 @@ export function keyRefusal(reason: KeyError): Refusal<KeyError> {
 export class Draft {
   readonly startTs: Timestamp;
   readonly mutations: Mutation[] = [];
+  /** New pessimistic locks, which need not be replicated. */
+  readonly taken: [key: Bytes, lock: Lock][] = [];
+  /** The keys whose unreplicated locks are replaced or removed. */
+  readonly ended: Bytes[] = [];
   readonly #rows: RowStore;
   readonly #versions: VersionReader;
+  readonly #unreplicated: UnreplicatedLocks;
+  readonly #startMs: number;
 
-  constructor(rows: RowStore, versions: VersionReader, startTs: Timestamp) {
+  constructor(rows: RowStore, versions: VersionReader, unreplicated: UnreplicatedLocks, startTs: Timestamp) {
+    this.#unreplicated = unreplicated;
+    this.#startMs = physicalMs(startTs);
     this.#versions = versions;
     this.#rows = rows;
     this.startTs = startTs;
@@ -33,7 +48,7 @@ export class Draft {
 
   /** Anyone's. */
   lock(key: Bytes): Lock | undefined {
-    return this.#rows.locks.get(key);
+    return this.#rows.locks.get(key) ?? this.#unreplicated.get(key);
   }
 
   ownLock(key: Bytes): Lock | undefined {
@@ -45,16 +60,23 @@ export class Draft {
     return this.#versions.history(storedKey(key), this.startTs);
   }
 
+  /** Far cheaper than `history`, and false is certain. */
+  mayHaveRecordSinceStart(key: Bytes): boolean {
+    return this.#rows.writeTimes.mayHaveRecordSince(storedKey(key), this.#startMs);
+  }
+
   currentValue(key: Bytes, { current }: History): Bytes | undefined {
     return current && valueOfPut(this.#rows.engine, storedKey(key), current);
   }
 
   putLock(key: Bytes, lock: Lock): void {
+    if (this.#unreplicated.get(key)) this.ended.push(key);
     this.mutations.push(['lock', storedKey(key), encodeLock(lock)]);
   }
 
   unlock(key: Bytes): void {
-    this.mutations.push(['lock', storedKey(key)]);
+    if (this.#unreplicated.get(key)) this.ended.push(key);
+    if (this.#rows.locks.has(key) || this.#unreplicated.isProposed(key)) this.mutations.push(['lock', storedKey(key)]);
   }
 
   putLongValue(key: Bytes, value: Bytes): void {

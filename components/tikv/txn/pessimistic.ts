@@ -13,8 +13,9 @@ export function pessimisticLock(draft: Draft, request: PessimisticLockRequest): 
     }
     const history = draft.history(key);
     if (history.own) throw keyRefusal({ kind: 'aborted' });
-    if (!lock || (lock.type === 'S' && lock.primary !== primary))
-      draft.putLock(key, { type: 'S', primary, startTs, ttlMs });
+    const wanted = { type: 'S', primary, startTs, ttlMs } as const;
+    if (!lock && request.mayBeLost) draft.taken.push([key, wanted]);
+    else if (!lock || (lock.type === 'S' && lock.primary !== primary)) draft.putLock(key, wanted);
     const { commitTs, changedTs } = history;
     return { commitTs, changedTs, value: request.returnValues ? draft.currentValue(key, history) : undefined };
   });

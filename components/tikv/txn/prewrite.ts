@@ -25,10 +25,13 @@ export function prewrite(draft: Draft, request: PrewriteRequest, maxReadTs: Time
       continue;
     }
     fresh.push(write);
-    if (isOwn && write.locked && !write.mustBeAbsent) continue;
+    const isSafe = lock ? isOwn && write.locked : !draft.mayHaveRecordSinceStart(key);
+    if (isSafe && !write.mustBeAbsent) continue;
     const history = draft.history(key);
     if (history.own?.kind === 'committed') return history.own;
-    if (history.own || (write.locked && !isOwn)) error ??= { kind: 'aborted' };
+    // A pessimistic lock that was lost has done its work all the same, unless another transaction has come by.
+    const isOvertaken = write.locked && !isOwn && (lock !== undefined || history.commitTs > request.startTs);
+    if (history.own || isOvertaken) error ??= { kind: 'aborted' };
     else if (!write.locked && history.commitTs > request.conflictTs) error ??= { kind: 'write-conflict', key };
     else if (lock && !isOwn) blockers.push(lockInfo(key, lock));
     else if (write.mustBeAbsent && history.current) error ??= { kind: 'key-exists', key };

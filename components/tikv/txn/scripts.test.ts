@@ -21,6 +21,7 @@ import { prewrite } from './prewrite.ts';
 import { checkSecondaryLocks, checkTxnStatus, heartbeat } from './status.ts';
 
 const EVERYTHING = { start: '', end: '' };
+const NO_UNREPLICATED_LOCKS = { get: () => undefined, isProposed: () => false };
 const LONG = 'x'.repeat(300);
 
 /** `10+1` is the next timestamp after `10`. */
@@ -105,7 +106,7 @@ function dump({ engine, locks }: RowStore): string {
 function answer(rows: RowStore, line: string): string {
   const [command, start, ...words] = line.split(/\s+/);
   const options = Object.fromEntries(words.filter((word) => word.includes(':')).map((word) => word.split(':')));
-  const draft = rows.read([], (versions) => new Draft(rows, versions, ts(start)));
+  const draft = rows.read([], (versions) => new Draft(rows, versions, NO_UNREPLICATED_LOCKS, ts(start)));
   try {
     const result = run(
       draft,
@@ -129,7 +130,7 @@ describe.each(readdirSync(folder))('%s', (file) => {
   for (const script of readFileSync(new URL(file, folder), 'utf8').split(/^# /m).slice(1)) {
     const [title, ...lines] = script.trim().split('\n');
     test(title, () => {
-      const rows = new RowStore(new MemoryEngine(new MemoryVolume(), async () => {}), 1 << 20);
+      const rows = new RowStore(new MemoryEngine(new MemoryVolume(), async () => {}), 1 << 20, 0n);
       for (const line of lines) {
         const [command, expected] = line.split('->').map((part) => part.trim());
         const actual = answer(rows, command);

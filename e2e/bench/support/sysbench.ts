@@ -14,8 +14,12 @@ export interface Throughput {
 
 async function sysbench({ port, tables, rows }: Dataset, ...args: string[]): Promise<string> {
   const target = ['--mysql-host=127.0.0.1', `--mysql-port=${port}`, '--mysql-user=root', '--mysql-db=test'];
-  return (await promisify(execFile)('sysbench', [...target, `--tables=${tables}`, `--table-size=${rows}`, ...args]))
-    .stdout;
+  const size = [`--tables=${tables}`, `--table-size=${rows}`];
+  const { stdout } = await promisify(execFile)('sysbench', [...target, ...size, ...args]);
+  // A thread of `prepare` can fail without changing the exit status.
+  const failure = /^FATAL.*/m.exec(stdout);
+  if (failure) throw new Error(failure[0]);
+  return stdout;
 }
 
 /** Returns rows a second. */

@@ -1,10 +1,9 @@
 /** What every server's HTTP port has in common: `/metrics`, and who may ask for anything else. */
 import Fastify, { type FastifyInstance, type FastifyRequest } from 'fastify';
 import { parseAddress } from '../address.ts';
-import type { Host, Listener } from '../host.ts';
-import { isTrusted } from './node-network.ts';
+import type { Host } from '../host.ts';
+import { isTrusted, REQUEST_TIMEOUT_MS } from './node-network.ts';
 
-const REQUEST_TIMEOUT_MS = 30_000;
 const LOOPBACK = /^(localhost|127(\.\d+){3}|\[?::1\]?)$/;
 
 export interface HttpAppOptions {
@@ -42,8 +41,4 @@ export async function httpServerOf(app: FastifyInstance): Promise<FastifyInstanc
   // Node enforces request timeouts only from this event on.
   app.server.emit('listening');
   return app.server;
-}
-
-export async function serveHttp(host: Host, app: FastifyInstance, address: string): Promise<Listener> {
-  return host.network.listen(address, (connection) => connection.destroy(), { http: await httpServerOf(app) });
 }

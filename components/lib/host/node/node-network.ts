@@ -8,6 +8,8 @@ import { SocketConnection } from './socket-connection.ts';
 
 const CONNECT_TIMEOUT_MS = 3000;
 const FIRST_BYTE_TIMEOUT_MS = 10_000;
+/** For the HTTP servers that it hands connections to. */
+export const REQUEST_TIMEOUT_MS = 30_000;
 const socketOptions = { noDelay: true, keepAlive: true, keepAliveInitialDelay: 10_000 };
 
 /** TCP, under mutual TLS when the cluster has certificates. */

@@ -1,7 +1,7 @@
 import type { Host } from '../host.ts';
 import { VERSION } from '../version.ts';
 import type { RunningServer } from './daemon.ts';
-import { createHttpApp, serveHttp } from './http-app.ts';
+import { serveStatus } from './status-port.ts';
 
 /** Starts a store behind its status port, whose `routes` answer 200 only once the store has registered and serves. */
 export async function startWithStatus(
@@ -11,12 +11,12 @@ export async function startWithStatus(
   start: () => Promise<RunningServer>,
 ): Promise<RunningServer> {
   const answers = { '/status': { version: VERSION }, ...routes };
-  const app = createHttpApp(host, { listenAddress: statusAddress, openRoutes: Object.keys(answers) });
   let server: RunningServer | undefined;
-  for (const [route, answer] of Object.entries(answers)) {
-    app.get(route, (_request, reply) => (server ? reply.send(answer) : reply.code(503).send('waiting for PD')));
-  }
-  await serveHttp(host, app, statusAddress);
+  await serveStatus(host, { listenAddress: statusAddress, openRoutes: Object.keys(answers) }, (app) => {
+    for (const [route, answer] of Object.entries(answers)) {
+      app.get(route, (_request, reply) => (server ? reply.send(answer) : reply.code(503).send('waiting for PD')));
+    }
+  });
   server = await start();
   return server;
 }
