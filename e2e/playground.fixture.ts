@@ -119,17 +119,18 @@ export class TestPlayground {
 
   /** Stops whatever still runs, and starts the playground on the same folder. */
   async reopen(): Promise<void> {
-    await this.#halt();
+    await this.halt();
     this.#playground = await startPlayground(this.#options);
   }
 
   /** Stops everything, and deletes the data. */
   async stop(): Promise<void> {
-    await this.#halt();
+    await this.halt();
     rmSync(this.dir, { recursive: true, force: true });
   }
 
-  async #halt(): Promise<void> {
+  /** Stops everything, and keeps the data. */
+  async halt(): Promise<void> {
     for (const child of this.#started.values()) child.kill('SIGKILL');
     await eventually(() => this.#started.values().every(({ pid = 0 }) => !isRunning(pid)));
     this.#started.clear();

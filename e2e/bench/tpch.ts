@@ -1,9 +1,11 @@
 /**
  * TPC-H beside DuckDB on one thread, with every answer checked:
- * `npm run bench -- tpch [--scale 1] [--engine tiflash,tikv] [--tiflash 1] [--runs 3]`.
- * With several scales, as in `--scale 0.1,1`, it also shows how each query's time grows.
+ * `npm run bench -- tpch [--scale 1] [--engine tiflash,tikv] [--tiflash 1] [--runs 3] [--dir D]`.
+ * With several scales, as in `--scale 0.1,1`, it also shows how each query's time grows. With `--dir` the loaded
+ * clusters are kept there, and later runs reuse them.
  */
 import { deepStrictEqual } from 'node:assert';
+import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { startTestPlayground } from '../playground.fixture.ts';
@@ -22,6 +24,7 @@ interface Options {
   readonly engines: readonly string[];
   readonly columnStores: number;
   readonly runs: number;
+  readonly dir: string | undefined;
 }
 
 /** Each query's time in milliseconds, by engine. */
@@ -34,13 +37,21 @@ async function fastestOf<Result>(runs: number, work: () => Promise<Result>): Pro
   return [result, runs > 1 ? Math.min(elapsedMs, (await fastestOf(runs - 1, work))[1]) : elapsedMs];
 }
 
-async function measure(scale: number, { engines, columnStores, runs }: Options): Promise<Timings> {
-  const playground = await startTestPlayground({ tikv: 1, tiflash: columnStores });
+async function measure(scale: number, { engines, columnStores, runs, dir }: Options): Promise<Timings> {
+  const playground = await startTestPlayground({
+    tikv: 1,
+    tiflash: columnStores,
+    dir: dir && join(dir, `scale-${scale}`),
+  });
   const connections = await Promise.all([0, 1].map(() => playground.connect({ database: 'test' })));
   const [client] = connections;
   try {
-    const folder = generateTpch(scale, join(playground.dir, 'tpch'));
-    const [, loadMs] = await fastestOf(1, () => loadTpch(connections, folder));
+    const folder = join(playground.dir, 'tpch');
+    const loadedMark = join(folder, 'loaded');
+    const isLoaded = existsSync(loadedMark);
+    if (!isLoaded) generateTpch(scale, folder);
+    const [, loadMs] = await fastestOf(1, async () => isLoaded || loadTpch(connections, folder));
+    writeFileSync(loadedMark, '');
     const [, replicateMs] = await fastestOf(
       1,
       async () => columnStores > 0 && replicateToTiflash(client, TABLES, columnStores),
@@ -64,7 +75,7 @@ async function measure(scale: number, { engines, columnStores, runs }: Options):
     return timings;
   } finally {
     for (const connection of connections) connection.destroy();
-    await playground.stop();
+    await (dir ? playground.halt() : playground.stop());
   }
 }
 
@@ -89,13 +100,20 @@ export async function run(args: readonly string[]): Promise<void> {
   const text = (initial: string) => ({ type: 'string', default: initial }) as const;
   const { values } = parseArgs({
     args: [...args],
-    options: { scale: text('1'), engine: text('tiflash'), tiflash: text('1'), runs: text('3') },
+    options: {
+      scale: text('1'),
+      engine: text('tiflash'),
+      tiflash: text('1'),
+      runs: text('3'),
+      dir: { type: 'string' },
+    },
   });
   const engines = values.engine.split(',');
   const options = {
     engines,
     columnStores: engines.includes('tiflash') ? Number(values.tiflash) : 0,
     runs: Number(values.runs),
+    dir: values.dir,
   };
   let first: Timings | undefined;
   for (const scale of values.scale.split(',').map(Number)) {

@@ -327,6 +327,22 @@ test(
   }),
 );
 
+test(
+  'a read waits for a large one-phase commit that has been placed below it',
+  calmly(THREE_REGIONS, async (cluster) => {
+    const pairs = Object.fromEntries(Array.from({ length: 100 }, (_, index) => [`a${index}`, 'value']));
+    const committing = cluster.put(pairs);
+    const reads: Promise<[bigint, string | undefined]>[] = [];
+    for (let step = 0; step < 100; step++, await cluster.sleep(0.1)) {
+      reads.push(cluster.kv.timestamp().then(async (ts) => [ts, await cluster.kv.snapshot(ts).get('a50')]));
+    }
+    const commitTs = await committing;
+    const seen = await Promise.all(reads);
+    expect(new Set(seen.map(([, value]) => value))).toEqual(new Set([undefined, 'value']));
+    for (const [ts, value] of seen) expect(value).toBe(ts >= commitTs ? 'value' : undefined);
+  }),
+);
+
 describe('garbage collection', () => {
   test(
     'first resolves old locks, so that a secondary keeps its commit',

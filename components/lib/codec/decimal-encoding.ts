@@ -3,21 +3,32 @@
  * the point, big-endian. A negative number is inverted and the top bit is then flipped, so that values of one
  * precision and scale sort.
  */
-import { Decimal } from '../types/decimal.ts';
-import { absInteger, addIntegers, type Integer, multiplyIntegers, negateInteger } from '../types/integer.ts';
+import { Decimal, MAX_DECIMAL_PRECISION } from '../types/decimal.ts';
+import {
+  absInteger,
+  addIntegers,
+  divideIntegers,
+  type Integer,
+  multiplyIntegers,
+  negateInteger,
+  remainderOfIntegers,
+} from '../types/integer.ts';
 import type { Bytes } from './bytes.ts';
 
 const GROUP_DIGITS = 9;
 const BYTES_FOR_DIGITS = [0, 1, 1, 2, 2, 3, 3, 4, 4, 4];
 const UNITS = Array.from({ length: GROUP_DIGITS + 1 }, (_, digits) => 10 ** digits);
-const layouts: (readonly number[] | undefined)[] = [];
+/** Made at its full length, since a sparse array would be a slow dictionary. */
+const layouts = new Array<readonly number[] | undefined>(32 * (MAX_DECIMAL_PRECISION + 1)).fill(undefined);
+
+function fromPoint(digits: number): number[] {
+  return Array.from({ length: Math.ceil(digits / GROUP_DIGITS) }, (_, group) =>
+    Math.min(GROUP_DIGITS, digits - group * GROUP_DIGITS),
+  );
+}
 
 /** How many digits each group holds. */
 function groupsOf(precision: number, scale: number): readonly number[] {
-  const fromPoint = (digits: number) =>
-    Array.from({ length: Math.ceil(digits / GROUP_DIGITS) }, (_, group) =>
-      Math.min(GROUP_DIGITS, digits - group * GROUP_DIGITS),
-    );
   const slot = precision * 32 + scale;
   layouts[slot] ??= [...fromPoint(precision - scale).reverse(), ...fromPoint(scale)];
   return layouts[slot];
@@ -30,19 +41,22 @@ export function packedDecimalBytes(precision: number, scale: number): number {
 
 export function encodeDecimal(value: Decimal, precision: number, scale: number): Bytes {
   const { unscaled } = value.round(scale);
-  const digits = String(absInteger(unscaled)).padStart(precision, '0');
-  if (digits.length > precision) throw new RangeError(`${value} does not fit DECIMAL(${precision},${scale})`);
+  const groups = groupsOf(precision, scale);
   const mask = unscaled < 0 ? 0xff : 0;
-  const bytes = [precision, scale];
-  let offset = 0;
-  for (const length of groupsOf(precision, scale)) {
-    const group = Number(digits.slice(offset, offset + length));
-    for (let shift = 8 * BYTES_FOR_DIGITS[length] - 8; shift >= 0; shift -= 8)
-      bytes.push(((group >> shift) & 0xff) ^ mask);
-    offset += length;
+  const bytes = new Array<number>(2 + packedDecimalBytes(precision, scale));
+  let rest = absInteger(unscaled);
+  for (let at = groups.length - 1, offset = bytes.length; at >= 0; at--) {
+    const unit = UNITS[groups[at]];
+    let group = Number(remainderOfIntegers(rest, unit));
+    rest = divideIntegers(rest, unit);
+    for (let count = BYTES_FOR_DIGITS[groups[at]]; count > 0; count--, group >>= 8)
+      bytes[--offset] = (group & 0xff) ^ mask;
   }
+  if (rest !== 0) throw new RangeError(`${value} does not fit DECIMAL(${precision},${scale})`);
+  bytes[0] = precision;
+  bytes[1] = scale;
   bytes[2] ^= 0x80;
-  return String.fromCharCode(...bytes);
+  return String.fromCharCode.apply(undefined, bytes);
 }
 
 export function decimalAt(bytes: Bytes, start: number): Decimal {
@@ -52,7 +66,7 @@ export function decimalAt(bytes: Bytes, start: number): Decimal {
   const mask = bytes.charCodeAt(offset) & 0x80 ? 0 : 0xff;
   let flip = 0x80;
   let magnitude: Integer = 0;
-  for (const length of layouts[precision * 32 + scale] ?? groupsOf(precision, scale)) {
+  for (const length of groupsOf(precision, scale)) {
     let group = 0;
     for (const end = offset + BYTES_FOR_DIGITS[length]; offset < end; offset++) {
       group = (group << 8) | (bytes.charCodeAt(offset) ^ mask ^ flip);

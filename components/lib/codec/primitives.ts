@@ -123,10 +123,14 @@ export class ByteReader {
   uvarint(): bigint {
     let low = 0;
     let high = 0;
+    let unit = 1;
     for (let shift = 0; shift < 70; shift += 7) {
       const byte = this.byte();
       if (shift < 28) low |= (byte & 0x7f) << shift;
-      else high += (byte & 0x7f) * 2 ** (shift - 28);
+      else {
+        high += (byte & 0x7f) * unit;
+        unit *= 0x80;
+      }
       if (byte < 0x80) return high === 0 ? BigInt(low) : (BigInt(high) << 28n) | BigInt(low);
     }
     throw new CorruptDataError('a varint is longer than ten bytes');

@@ -19,6 +19,9 @@ export const MAX_DECIMAL_SCALE = 30;
 const WORD_DIGITS = 9;
 const WORKING_DIGITS = 81;
 const EXACT_POWERS_OF_TEN = 22;
+/** A double holds this many exactly. */
+const EXACT_DIGITS = 15;
+const [MINUS, POINT, ZERO] = Array.from('-.0', (character) => character.charCodeAt(0));
 const SYNTAX = /^([+-]?)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?$/;
 
 export type Rounding = 'half-up' | 'truncate' | 'floor' | 'ceiling';
@@ -38,6 +41,8 @@ export class Decimal {
 
   /** `text` is a whole number in SQL's syntax, with or without an exponent. */
   static parse(text: string): Decimal {
+    const plain = Decimal.parsePlain(text);
+    if (plain) return plain;
     const match = SYNTAX.exec(text);
     if (!match) throw new RangeError(`not a decimal number: ${text}`);
     const [, sign, whole, fraction = '', exponent = '0'] = match;
@@ -52,6 +57,22 @@ export class Decimal {
     }
     if (digits === '') return new Decimal(0, Math.max(scale, 0));
     return new Decimal(parseInteger(sign + digits + '0'.repeat(Math.max(-scale, 0))), Math.max(scale, 0));
+  }
+
+  /** A quick way for the usual text: a sign perhaps, and up to 15 digits around a point. Nothing for any other. */
+  static parsePlain(text: string): Decimal | undefined {
+    const isNegative = text.charCodeAt(0) === MINUS;
+    let unscaled = 0;
+    let digits = 0;
+    let wholeDigits = -1;
+    for (let at = isNegative ? 1 : 0; at < text.length; at++) {
+      const digit = text.charCodeAt(at) - ZERO;
+      if (digit === POINT - ZERO && wholeDigits < 0) wholeDigits = digits;
+      else if (digit < 0 || digit > 9 || ++digits > EXACT_DIGITS) return undefined;
+      else unscaled = unscaled * 10 + digit;
+    }
+    if (digits === 0) return undefined;
+    return new Decimal(isNegative ? 0 - unscaled : unscaled, wholeDigits < 0 ? 0 : digits - wholeDigits);
   }
 
   /** The shortest decimal that reads back as `value`. */

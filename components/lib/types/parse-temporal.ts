@@ -55,7 +55,33 @@ function assemble(fields: readonly (string | undefined)[], fraction: string, res
   return { ...parsed, truncated: false, offsetMicros: (offset[1] === '-' ? -minutes : minutes) * MICROS_PER_MINUTE };
 }
 
+/** NaN unless all are digits. */
+function digitsAt(text: Bytes, start: number, end: number): number {
+  let number = 0;
+  for (let at = start; at < end; at++) {
+    const digit = text.charCodeAt(at) - 0x30;
+    number = digit >= 0 && digit <= 9 ? number * 10 + digit : Number.NaN;
+  }
+  return number;
+}
+
+/** A quick way for `YYYY-MM-DD` and `YYYY-MM-DD hh:mm:ss`, which nearly all dates are. Nothing for any other. */
+function parseStandard(text: Bytes): ParsedDateTime | undefined {
+  const hasTime = text.length === 19 && text[10] === ' ' && text[13] === ':' && text[16] === ':';
+  if (!(hasTime || text.length === 10) || text[4] !== '-' || text[7] !== '-') return undefined;
+  const year = digitsAt(text, 0, 4);
+  const month = digitsAt(text, 5, 7);
+  const day = digitsAt(text, 8, 10);
+  const hour = hasTime ? digitsAt(text, 11, 13) : 0;
+  const minute = hasTime ? digitsAt(text, 14, 16) : 0;
+  const second = hasTime ? digitsAt(text, 17, 19) : 0;
+  if (!(year >= 0 && month <= 12 && day <= 31 && hour <= 23 && minute <= 59 && second <= 59)) return undefined;
+  return { value: DateTime.of(year, month, day, hour, minute, second), hasTime, scale: 0, truncated: false };
+}
+
 export function parseDateTime(input: Bytes): ParsedDateTime | undefined {
+  const standard = parseStandard(input);
+  if (standard) return standard;
   const text = input.trim();
   const delimited = DELIMITED_DATE_TIME.exec(text);
   if (delimited) return assemble(delimited.slice(1, 7), delimited[7] ?? '', text.slice(delimited[0].length));

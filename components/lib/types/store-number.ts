@@ -30,6 +30,8 @@ import {
 const MAX_FLOAT = 3.4028234663852886e38;
 
 function readText(kind: string, text: Bytes, context: ConversionContext, place: Place): Decimal {
+  const plain = Decimal.parsePlain(text);
+  if (plain) return plain;
   const prefix = scanNumber(text);
   if (!prefix.found) complain(context, incorrectColumnValue(kind, text, place));
   else if (!prefix.complete) complain(context, dataTruncated(place));

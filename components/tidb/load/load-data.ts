@@ -86,6 +86,8 @@ async function load(
   const { execution } = access;
   const { login, diagnostics } = execution.session;
   const replaces = statement.onDuplicate === 'replace';
+  await fillSlots(plan, access);
+  execution.isIrreversible = true;
   const inserter = new Inserter(access, plan.table, {
     ignore: statement.onDuplicate === 'ignore',
     onDuplicate: replaces ? 'replace' : 'fail',
@@ -100,8 +102,6 @@ async function load(
       inserter.add(batch.map(plan.rowOf), { numbers: batch.map(({ line }) => line) }),
     );
   };
-  await fillSlots(plan, access);
-  execution.isIrreversible = true;
   for await (const chunk of decodeFile(login.client.readLocalFile(statement.file), charset)) {
     access.signal.throwIfAborted();
     await add(splitter.push(chunk));

@@ -35,6 +35,10 @@ export class RecordSplitter {
   /** Each finds the next escape, or what else can end or interrupt a field of its kind. */
   readonly #inPlainField: RegExp;
   readonly #inQuotedField: RegExp;
+  /** By byte: 1 for those at which a field that is not quoted may end, or need care. */
+  readonly #isSpecial = new Uint8Array(256);
+  /** The field terminator can mean nothing else. */
+  readonly #hasPlainTerminator: boolean;
   #text: Bytes = '';
   /** A record that was incomplete is tried again once the text has doubled, so that a long one takes linear time. */
   #retryAtBytes = 0;
@@ -53,6 +57,9 @@ export class RecordSplitter {
     const quote = RegExp.escape(enclosure);
     this.#inPlainField = new RegExp(`(${escaped})|(${terminators}|$)|[\\r\\n]`, 'g');
     this.#inQuotedField = new RegExp(`(${escaped}|${quote}${quote})|${quote}(${terminators}|$)`, 'g');
+    this.#hasPlainTerminator = ![lineTerminator[0], format.escape, '\r', '\n'].includes(fieldTerminator);
+    for (const mark of [fieldTerminator, lineTerminator, format.escape, '\r', '\n'])
+      this.#isSpecial[mark.charCodeAt(0)] = 1;
   }
 
   /** The records that are now complete. */
@@ -97,7 +104,7 @@ export class RecordSplitter {
   #readRecord(start: number, isEnd: boolean): Field[] | undefined {
     const fields: Field[] = [];
     for (let position = start; ; ) {
-      const field = this.#readField(position);
+      const field = this.#readSimpleField(position) ?? this.#readField(position);
       if (!field && isEnd)
         throw unreadableFile(this.#line, `a field that opens with ${this.#format.enclosure} is never closed`);
       if (!field || (field.terminator === '' && !isEnd)) return undefined;
@@ -105,6 +112,17 @@ export class RecordSplitter {
       if (field.terminator === '' || this.#lineEnds.includes(field.terminator)) return fields;
       position = field.end;
     }
+  }
+
+  /** A quick way for the usual field: not quoted, without escapes, and followed by another. Nothing for any other. */
+  #readSimpleField(start: number): Field | undefined {
+    const text = this.#text;
+    const { enclosure, fieldTerminator: terminator } = this.#format;
+    let end = start;
+    while (end < text.length && this.#isSpecial[text.charCodeAt(end)] === 0) end++;
+    if (!this.#hasPlainTerminator || text[end] !== terminator || text[start] === enclosure) return undefined;
+    const value = text.slice(start, end);
+    return value === 'NULL' ? undefined : { value, terminator, end: end + 1, hasBareBreak: false };
   }
 
   #readField(start: number): Field | undefined {

@@ -1,4 +1,4 @@
-/** A vector on disk: MessagePack around its arrays, compressed with LZ4. The arrays are little-endian. */
+/** A vector on disk: packed data around its arrays, compressed with LZ4. The arrays are little-endian. */
 import { compressSync, uncompressSync } from 'lz4-napi';
 import { pack, unpack } from '../../lib/codec/packed-data.ts';
 import { packRows, unpackRows } from '../../lib/codec/packed-rows.ts';

@@ -10,8 +10,10 @@ import { statementsIn } from '../inspect.fixture.ts';
 const GENERATOR = 'tpchgen-cli==4.0.0';
 const SCHEMA = statementsIn(join(import.meta.dirname, 'schema.sql'));
 export const TABLES = SCHEMA.map((statement) => statement.split(' ')[2]);
-const ROWS_PER_FILE = 20_000;
+/** Few enough to commit in one phase. */
+const ROWS_PER_FILE = 4000;
 const LINEITEM_ROWS = 6_000_000;
+const ORDERS_ROWS = 1_500_000;
 
 type TextRows = (string | null)[][];
 
@@ -29,10 +31,15 @@ export function generateTpch(scale: number, folder: string): string {
     execFileSync('python3', ['-m', 'venv', environment]);
     execFileSync(join(environment, 'bin/pip'), ['install', '--quiet', GENERATOR]);
   }
-  const parts = Math.ceil((scale * LINEITEM_ROWS) / ROWS_PER_FILE);
-  execFileSync(generator, ['csv', `--scale-factor=${scale}`, `--parts=${parts}`, `--output-dir=${folder}`], {
-    stdio: 'pipe',
-  });
+  const generate = (tables: readonly string[], mostRows: number): void => {
+    const size = [`--scale-factor=${scale}`, `--parts=${Math.ceil((scale * mostRows) / ROWS_PER_FILE)}`];
+    execFileSync(generator, ['csv', ...size, `--tables=${tables}`, `--output-dir=${folder}`], { stdio: 'pipe' });
+  };
+  generate(['lineitem'], LINEITEM_ROWS);
+  generate(
+    TABLES.filter((table) => table !== 'lineitem'),
+    ORDERS_ROWS,
+  );
   return folder;
 }
 
@@ -40,7 +47,9 @@ export function generateTpch(scale: number, folder: string): string {
 export async function loadTpch(connections: readonly Connection[], folder: string): Promise<void> {
   for (const statement of SCHEMA) await connections[0].query(statement);
   const files = TABLES.flatMap((table) =>
-    readdirSync(join(folder, table)).map((name) => ({ table, path: join(folder, table, name) })),
+    readdirSync(join(folder, table))
+      .sort(new Intl.Collator('en', { numeric: true }).compare)
+      .map((name) => ({ table, path: join(folder, table, name) })),
   ).values();
   const load = async (connection: Connection): Promise<void> => {
     for (const { table, path } of files) {
