@@ -6,6 +6,7 @@
  *   resources/   spec -> objects
  *   steps/       observed state -> next actions; start at plan.ts
  *   controller/  the loop that observes, acts and reports
+ *   backup/      the same for Backups, Restores and BackupSchedules
  *   kubernetes/, pd/, pki/   the outside world
  *   model/       all of the above against a simulated cluster
  */
@@ -13,14 +14,16 @@ import { hostname } from 'node:os';
 import { KubeConfig } from '@kubernetes/client-node';
 import type { Logger } from '../components/lib/host/host.ts';
 import type { Tracer } from '../components/lib/host/tracing.ts';
+import { BACKUP_KINDS, BackupReconciler } from './backup/reconciler.ts';
 import { LeaderElection } from './controller/leader-election.ts';
 import { Metrics } from './controller/metrics.ts';
 import { Reconciler } from './controller/reconciler.ts';
 import { serveStatus } from './controller/status-server.ts';
-import { WorkQueue } from './controller/work-queue.ts';
+import { type Pass, WorkQueue } from './controller/work-queue.ts';
 import { ApiServer } from './kubernetes/api-server.ts';
 import { keyText } from './kubernetes/client.ts';
 import { Informers, type Scope } from './kubernetes/informers.ts';
+import type { Kind } from './kubernetes/objects.ts';
 import { createPdTransport } from './pd/transport.ts';
 import { generateSecretData } from './pki/secret-content.ts';
 import { parseImage } from './resources/context.ts';
@@ -67,6 +70,17 @@ function createQueue(reconciler: Reconciler, metrics: Metrics, { log, tracer }: 
   return queue;
 }
 
+function createBackupQueues(reconciler: BackupReconciler, log: Logger): [Kind, WorkQueue][] {
+  return BACKUP_KINDS.map((kind) => {
+    const pass: Pass = (key) =>
+      reconciler.reconcile(kind, key).catch((error: Error) => {
+        log.error({ kind, name: keyText(key), error: error.stack }, 'pass failed');
+        return 'failed';
+      });
+    return [kind, new WorkQueue(pass)];
+  });
+}
+
 /** Runs until `signal` aborts. If it rejects, the Lease is lost, and the process must exit without delay. */
 export async function runOperator(options: OperatorOptions): Promise<void> {
   const { log, signal } = options;
@@ -89,6 +103,7 @@ export async function runOperator(options: OperatorOptions): Promise<void> {
     log,
   });
   const queue = createQueue(reconciler, metrics, options);
+  const backupQueues = createBackupQueues(new BackupReconciler(kubernetes, image, Date.now), log);
 
   const election = new LeaderElection({
     // A connection of its own, so that a renewal never queues behind the passes.
@@ -106,13 +121,14 @@ export async function runOperator(options: OperatorOptions): Promise<void> {
     log.info({ namespace: options.namespace ?? 'all' }, 'elected; watching clusters');
     metrics.leader.set(1);
     await cache.start((key) => queue.add(key));
+    for (const [kind, own] of backupQueues) cache.follow(kind, (key) => own.add(key));
     await election.deposed;
   };
 
   await Promise.race([lead(), election.deposed, stopped]);
   cache.stop();
   server.close();
-  const drained = queue.stop();
+  const drained = Promise.all([queue.stop(), ...backupQueues.map(([, own]) => own.stop())]);
   if (!signal.aborted) throw new Error('The operator could not renew its Lease');
   await Promise.race([drained, election.deposed]);
   await election.resign();

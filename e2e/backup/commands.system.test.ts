@@ -55,6 +55,8 @@ test('a backup to S3 during transfers restores with the exact total', { timeout:
   await tideline('restore');
   expect(await connection.rows('SELECT SUM(balance), MIN(balance) < 100 FROM account')).toEqual([[TOTAL, '1']]);
   await connection.query('ADMIN CHECK TABLE account');
+  await tideline('backup', '--delete', '--unfinished');
+  await expect(tideline('restore')).rejects.toThrow('already exists');
   await tideline('backup', '--delete');
   await expect(tideline('restore')).rejects.toThrow('holds no finished backup');
 });

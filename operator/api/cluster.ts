@@ -1,4 +1,5 @@
 /** The TidbCluster resource, and the check that turns its spec into a `Spec`. */
+import type { z } from 'zod';
 import type { Metadata } from '../kubernetes/objects.ts';
 import { dnsLabel } from './fields.ts';
 import { COMPONENTS, type Spec, specSchema, tidbSchema, tiflashSchema } from './spec.ts';
@@ -19,6 +20,13 @@ export interface TidbCluster {
 /** The user's mistake. The message names the field. */
 export class SpecError extends Error {}
 
+export function checked<Schema extends z.ZodType>(schema: Schema, spec: unknown): z.output<Schema> {
+  const parsed = schema.safeParse(spec);
+  if (parsed.success) return parsed.data;
+  const problems = parsed.error.issues.map((issue) => `${['spec', ...issue.path].join('.')}: ${issue.message}`);
+  throw new SpecError(problems.join('; '));
+}
+
 export function parseSpec(name: string, raw: unknown): Spec {
   const checkedName = dnsLabel.safeParse(name);
   if (!checkedName.success) throw new SpecError(`metadata.name: ${checkedName.error.issues[0].message}`);
@@ -27,15 +35,11 @@ export function parseSpec(name: string, raw: unknown): Spec {
     if (typeof raw === 'object' && raw !== null && field in raw) throw new SpecError(refusalMessage(field, reason));
   }
 
-  const parsed = specSchema.safeParse(raw);
-  if (!parsed.success) {
-    const problems = parsed.error.issues.map((issue) => `${['spec', ...issue.path].join('.')}: ${issue.message}`);
-    throw new SpecError(problems.join('; '));
-  }
+  const spec = checked(specSchema, raw);
   return {
-    ...parsed.data,
-    tiflash: parsed.data.tiflash ?? tiflashSchema.parse({ replicas: 0 }),
-    tidb: parsed.data.tidb ?? tidbSchema.parse({ replicas: 0 }),
+    ...spec,
+    tiflash: spec.tiflash ?? tiflashSchema.parse({ replicas: 0 }),
+    tidb: spec.tidb ?? tidbSchema.parse({ replicas: 0 }),
   };
 }
 

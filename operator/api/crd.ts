@@ -1,5 +1,15 @@
-/** The CustomResourceDefinition, derived from the schema. */
+/** The CustomResourceDefinitions, derived from the schemas. */
 import { z } from 'zod';
+import { KINDS, type Kind } from '../kubernetes/objects.ts';
+import {
+  backupSchema,
+  MAX_SCHEDULE_NAME_LENGTH,
+  MAX_TASK_NAME_LENGTH,
+  restoreSchema,
+  scheduleSchema,
+  scheduleStatusSchema,
+  taskStatusSchema,
+} from './backup.ts';
 import { GROUP, VERSION } from './cluster.ts';
 import { rules } from './fields.ts';
 import { specSchema } from './spec.ts';
@@ -45,7 +55,6 @@ function printerColumns(): object[] {
     { name: 'Image', type: 'string', priority: 1, jsonPath: '.status.tikv.image' },
     { name: 'Storage', type: 'string', priority: 1, jsonPath: '.spec.tikv.requests.storage' },
     { name: 'Status', type: 'string', priority: 1, jsonPath: condition('Progressing', 'message') },
-    { name: 'Age', type: 'date', jsonPath: '.metadata.creationTimestamp' },
   ];
 }
 
@@ -57,43 +66,110 @@ export function chartValuesSchema(): object {
   return z.toJSONSchema(specSchema.extend({ global: z.looseObject({}).optional() }), { io: 'input', override });
 }
 
-export function customResourceDefinition(): object {
-  // A missing required field stops CEL rules from running, and with them the refusal of `cluster` by name.
-  // So a rule asks for pd and tikv instead.
-  const { required: _askedByRule, ...spec } = openApi(specSchema);
+interface Resource {
+  readonly kind: Kind;
+  readonly shortName: string;
+  readonly description: string;
+  readonly maxNameLength: number;
+  readonly spec: JsonSchema;
+  readonly status: z.ZodType;
+  readonly columns: readonly object[];
+  readonly scale?: object;
+}
+
+function definitionOf({ kind, shortName, description, maxNameLength, spec, status, columns, scale }: Resource): object {
+  const { plural } = KINDS[kind];
   const openAPIV3Schema = {
     type: 'object',
-    description: 'A Tideline cluster: PD, TiKV, TiFlash and TiDB.',
+    description,
     required: ['spec'],
-    properties: { spec, status: openApi(statusSchema) },
+    properties: { spec, status: openApi(status) },
     ...rules({
-      rule: "self.metadata.name.matches('^[a-z]([-a-z0-9]{0,38}[a-z0-9])?$')",
-      message: 'the name must be at most 40 lower-case letters, digits and hyphens, starting with a letter',
+      rule: `self.metadata.name.matches('^[a-z]([-a-z0-9]{0,${maxNameLength - 2}}[a-z0-9])?$')`,
+      message: `the name must be at most ${maxNameLength} lower-case letters, digits and hyphens, starting with a letter`,
     }),
   };
-  const scale = {
-    specReplicasPath: '.spec.tidb.replicas',
-    statusReplicasPath: '.status.tidb.statefulSet.replicas',
-    labelSelectorPath: '.status.tidb.selector',
+  const version = {
+    name: VERSION,
+    served: true,
+    storage: true,
+    subresources: { status: {}, scale },
+    additionalPrinterColumns: [...columns, { name: 'Age', type: 'date', jsonPath: '.metadata.creationTimestamp' }],
+    schema: { openAPIV3Schema },
   };
   return {
     apiVersion: 'apiextensions.k8s.io/v1',
     kind: 'CustomResourceDefinition',
-    metadata: { name: `tidbclusters.${GROUP}` },
+    metadata: { name: `${plural}.${GROUP}` },
     spec: {
       group: GROUP,
       scope: 'Namespaced',
-      names: { kind: 'TidbCluster', plural: 'tidbclusters', singular: 'tidbcluster', shortNames: ['tc'] },
-      versions: [
-        {
-          name: VERSION,
-          served: true,
-          storage: true,
-          subresources: { status: {}, scale },
-          additionalPrinterColumns: printerColumns(),
-          schema: { openAPIV3Schema },
-        },
-      ],
+      names: { kind, plural, singular: kind.toLowerCase(), shortNames: [shortName] },
+      versions: [version],
     },
   };
+}
+
+function clusterResource(): Resource {
+  // A missing required field stops CEL rules from running, and with them the refusal of `cluster` by name.
+  // So a rule asks for pd and tikv instead.
+  const { required: _askedByRule, ...spec } = openApi(specSchema);
+  return {
+    kind: 'TidbCluster',
+    shortName: 'tc',
+    description: 'A Tideline cluster: PD, TiKV, TiFlash and TiDB.',
+    maxNameLength: 40,
+    spec,
+    status: statusSchema,
+    columns: printerColumns(),
+    scale: {
+      specReplicasPath: '.spec.tidb.replicas',
+      statusReplicasPath: '.status.tidb.statefulSet.replicas',
+      labelSelectorPath: '.status.tidb.selector',
+    },
+  };
+}
+
+function backupResources(): Resource[] {
+  const message = { name: 'Message', type: 'string', jsonPath: '.status.message' };
+  const task = {
+    maxNameLength: MAX_TASK_NAME_LENGTH,
+    status: taskStatusSchema,
+    columns: [
+      { name: 'Cluster', type: 'string', jsonPath: '.spec.cluster' },
+      { name: 'Phase', type: 'string', jsonPath: '.status.phase' },
+      { name: 'Bytes', type: 'integer', jsonPath: '.status.bytes' },
+      { name: 'Path', type: 'string', priority: 1, jsonPath: '.status.path' },
+      message,
+    ],
+  };
+  return [
+    { ...task, kind: 'Backup', shortName: 'bk', description: 'One backup of a cluster.', spec: openApi(backupSchema) },
+    {
+      ...task,
+      kind: 'Restore',
+      shortName: 'rt',
+      description: 'Loads a backup into a cluster.',
+      spec: openApi(restoreSchema),
+    },
+    {
+      kind: 'BackupSchedule',
+      shortName: 'bks',
+      description: 'Makes Backups at set times, and deletes old ones.',
+      maxNameLength: MAX_SCHEDULE_NAME_LENGTH,
+      spec: openApi(scheduleSchema),
+      status: scheduleStatusSchema,
+      columns: [
+        { name: 'Schedule', type: 'string', jsonPath: '.spec.schedule' },
+        { name: 'Last-Complete', type: 'date', jsonPath: '.status.lastCompleteTime' },
+        message,
+      ],
+    },
+  ];
+}
+
+/** By the plural of each kind. */
+export function customResourceDefinitions(): Record<string, object> {
+  const resources = [clusterResource(), ...backupResources()];
+  return Object.fromEntries(resources.map((resource) => [KINDS[resource.kind].plural, definitionOf(resource)]));
 }

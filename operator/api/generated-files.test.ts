@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { customResourceDefinition } from './crd.ts';
+import { customResourceDefinitions } from './crd.ts';
 import { generatedFiles } from './generated-files.ts';
 
 const read = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
@@ -10,13 +10,13 @@ test.for(Object.entries(generatedFiles()))('%s is what `node operator/api/genera
   expect(read(path)).toBe(text);
 });
 
-test('every field of the spec is described for kubectl explain', () => {
+test.for(Object.entries(customResourceDefinitions()))('every field of %s is described', ([, definition]) => {
   const undescribed = (schema, path) =>
     Object.entries(schema.items?.properties ?? schema.properties ?? {}).flatMap(([name, field]) => [
       ...(field.description ? [] : [`${path}.${name}`]),
       ...undescribed(field, `${path}.${name}`),
     ]);
-  const { spec } = customResourceDefinition().spec.versions[0].schema.openAPIV3Schema.properties;
+  const { spec } = definition.spec.versions[0].schema.openAPIV3Schema.properties;
   expect(undescribed(spec, 'spec')).toEqual([]);
 });
 

@@ -1,9 +1,9 @@
 /** The TidbCluster's status. The cluster's ID, failure records and transition times are the operator's memory. */
 import { z } from 'zod';
 
-const time = z.string().meta({ format: 'date-time' });
+export const time = z.string().meta({ format: 'date-time' });
 
-const condition = z.object({
+export const conditionSchema = z.object({
   type: z.string(),
   status: z.enum(['True', 'False']),
   reason: z.string(),
@@ -78,7 +78,7 @@ export const statusSchema = z
     observedGeneration: z.int().optional().describe('The generation of the spec that this status is about.'),
     clusterID: z.string().optional().describe("PD's cluster ID. Once it is set, no other cluster is ever created."),
     conditions: z
-      .array(condition)
+      .array(conditionSchema)
       .optional()
       .describe('Ready, Progressing, Degraded and SpecAccepted.')
       .meta({ 'x-kubernetes-list-type': 'map', 'x-kubernetes-list-map-keys': ['type'] }),
@@ -90,7 +90,7 @@ export const statusSchema = z
   .describe('The cluster as last observed.');
 
 export type Status = z.output<typeof statusSchema>;
-export type Condition = z.output<typeof condition>;
+export type Condition = z.output<typeof conditionSchema>;
 export type MemberStatus = z.output<typeof member>;
 export type StoreStatus = z.output<typeof store>;
 export type PdStatus = z.output<typeof pd>;

@@ -4,10 +4,8 @@
  * The caches only decide whether there is anything to do. If there is, the cluster is read again from the API server
  * and planned again, so no action ever rests on a stale cache, and a settled cluster costs the API server nothing.
  */
-import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from '../../components/lib/host/host.ts';
 import { API_VERSION, SpecError, type TidbCluster } from '../api/cluster.ts';
-import type { Status } from '../api/status.ts';
 import { timestamp } from '../api/units.ts';
 import { ApiError, type Cache, type ClusterKey, isContention, keyText } from '../kubernetes/client.ts';
 import { isTerminating, type Parts } from '../kubernetes/objects.ts';
@@ -21,6 +19,7 @@ import { invalidSpecStatus, nextStatus } from '../steps/status.ts';
 import { type View, viewOf } from '../steps/view.ts';
 import { readParts, readPd, withUserSecrets } from './observe.ts';
 import { describeAction, type Hands, perform } from './perform.ts';
+import { writeStatus } from './write-status.ts';
 
 export interface Environment extends Omit<Hands, 'pd'> {
   readonly cache: Cache;
@@ -117,7 +116,8 @@ export class Reconciler {
       if (note) notes.push(note);
     }
     const status = nextStatus(view, notes);
-    const isCurrent = await this.#writeStatus(view.cluster, status);
+    // If the resource has changed meanwhile, the status may rest on old failure records.
+    const isCurrent = await writeStatus(this.#environment.kubernetes, 'TidbCluster', view.cluster, status);
     await this.#announce(key, view.cluster, notes);
 
     if (notes.some(({ reason }) => reason === 'CallFailed')) return 'failed';
@@ -152,29 +152,15 @@ export class Reconciler {
   }
 
   async #refuse(key: ClusterKey, cluster: TidbCluster, { message }: SpecError): Promise<PassResult> {
-    const isCurrent = await this.#writeStatus(cluster, invalidSpecStatus(cluster, this.#environment.nowMs(), message));
+    const { kubernetes, nowMs } = this.#environment;
+    const isCurrent = await writeStatus(
+      kubernetes,
+      'TidbCluster',
+      cluster,
+      invalidSpecStatus(cluster, nowMs(), message),
+    );
     await this.#announce(key, cluster, [{ level: 'refusal', reason: 'InvalidSpec', message }]);
     return isCurrent ? 'settled' : 'waiting';
-  }
-
-  /** False if the resource has changed since it was read, so that the status may rest on old failure records. */
-  async #writeStatus(cluster: TidbCluster, next: Status): Promise<boolean> {
-    const status: Status = JSON.parse(JSON.stringify(next));
-    if (isDeepStrictEqual(status, cluster.status)) return true;
-    const { name, namespace, resourceVersion } = cluster.metadata;
-    try {
-      const metadata = { name, namespace, resourceVersion };
-      await this.#environment.kubernetes.replaceStatus({
-        apiVersion: API_VERSION,
-        kind: 'TidbCluster',
-        metadata,
-        status,
-      });
-      return true;
-    } catch (error) {
-      if (isContention(error)) return false;
-      throw error;
-    }
   }
 
   async #announce(key: ClusterKey, cluster: TidbCluster, notes: readonly Note[]): Promise<void> {

@@ -7,7 +7,7 @@ import type { KubeConfig } from '@kubernetes/client-node';
 import { traced } from '../../components/lib/host/tracing.ts';
 import { requestJson } from '../http.ts';
 import { MANAGER } from '../resources/names.ts';
-import { ApiError, type Kubernetes, type Preconditions } from './client.ts';
+import { ApiError, type Kubernetes, type Preconditions, type Propagation } from './client.ts';
 import {
   KINDS,
   type Kind,
@@ -111,11 +111,7 @@ export class ApiServer implements Kubernetes {
     await this.call('PATCH', `${objectPath(target)}?fieldManager=${MANAGER}`, patch, 'application/merge-patch+json');
   }
 
-  async delete(
-    target: Reference,
-    preconditions: Preconditions,
-    propagationPolicy: 'Background' | 'Orphan',
-  ): Promise<void> {
+  async delete(target: Reference, preconditions: Preconditions, propagationPolicy: Propagation): Promise<void> {
     await this.call('DELETE', objectPath(target), { preconditions, propagationPolicy });
   }
 

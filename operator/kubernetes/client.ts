@@ -7,6 +7,8 @@ export interface Preconditions {
   readonly resourceVersion?: string;
 }
 
+export type Propagation = 'Background' | 'Foreground' | 'Orphan';
+
 /** The API server. Reads are consistent; a refusal is an `ApiError`. */
 export interface Kubernetes {
   get<T extends KubeObject>(target: Reference): Promise<T | undefined>;
@@ -18,7 +20,7 @@ export interface Kubernetes {
   apply(object: Manifest): Promise<void>;
   /** A JSON merge patch. A `uid` or `resourceVersion` in its metadata is a precondition. */
   patch(target: Reference, patch: object): Promise<void>;
-  delete(target: Reference, preconditions: Preconditions, propagation: 'Background' | 'Orphan'): Promise<void>;
+  delete(target: Reference, preconditions: Preconditions, propagation: Propagation): Promise<void>;
   /** Deletes a pod if its disruption budget allows, and fails with 429 otherwise. */
   evict(target: Reference, preconditions: Preconditions): Promise<void>;
 }

@@ -2,11 +2,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type KubeConfig, type KubernetesObject, ListWatch, Watch } from '@kubernetes/client-node';
 import type { Logger } from '../../components/lib/host/host.ts';
-import type { TidbCluster } from '../api/cluster.ts';
+import { API_VERSION, type TidbCluster } from '../api/cluster.ts';
 import { LABELS, MANAGER } from '../resources/names.ts';
 import { type ApiServer, collectionPath, labelSelector } from './api-server.ts';
 import { type Cache, type ClusterKey, keyText } from './client.ts';
 import {
+  KINDS,
   type Kind,
   type KubeObject,
   PART_KINDS,
@@ -94,6 +95,11 @@ export class Informers implements Cache {
     await this.#inform('TidbCluster', namespace, {}, onChange);
   }
 
+  /** Tells of each new resource of the kind, and of each change to a spec. Its definition may be installed later. */
+  follow(kind: Kind, onChange: (key: ClusterKey) => void): void {
+    void this.#inform(kind, this.#scope.namespace, {}, onChange);
+  }
+
   stop(): void {
     this.#isStopped = true;
     for (const watch of this.#watches) void watch.stop();
@@ -148,7 +154,8 @@ export class Informers implements Cache {
 
   #record(kind: Kind, object: KubeObject, isPresent: boolean, onChange: (key: ClusterKey) => void): void {
     const { name, namespace, labels, uid, generation } = object.metadata;
-    const owner = kind === 'TidbCluster' ? name : (labels?.[LABELS.instance] ?? '');
+    const isOwnKind = KINDS[kind].apiVersion === API_VERSION;
+    const owner = isOwnKind ? name : (labels?.[LABELS.instance] ?? '');
     const key = namespace === undefined ? undefined : { namespace, name: owner };
     const bucketName = key ? `${kind}/${keyText(key)}` : kind;
     const bucket = this.#index.get(bucketName) ?? new Map<string, KubeObject>();
@@ -158,7 +165,7 @@ export class Informers implements Cache {
     if (bucket.size > 0) this.#index.set(bucketName, bucket);
     else this.#index.delete(bucketName);
 
-    const isStatusOnly = kind === 'TidbCluster' && isPresent && before?.uid === uid && before.generation === generation;
+    const isStatusOnly = isOwnKind && isPresent && before?.uid === uid && before.generation === generation;
     if (key && !isStatusOnly) onChange(key);
   }
 }

@@ -28,29 +28,36 @@ export interface Metadata extends ManifestMetadata {
   readonly generation?: number;
   readonly creationTimestamp: string;
   readonly deletionTimestamp?: string;
+  readonly finalizers?: readonly string[];
 }
 
 export interface KubeObject {
   readonly metadata: Metadata;
 }
 
+interface Condition {
+  readonly type: string;
+  readonly status: string;
+  readonly message?: string;
+  readonly lastTransitionTime?: string;
+}
+
+export interface Job extends KubeObject {
+  readonly status?: { readonly startTime?: string; readonly conditions?: readonly Condition[] };
+}
+
 export interface Pod extends KubeObject {
   readonly spec: { readonly nodeName?: string };
   readonly status?: {
     readonly podIP?: string;
-    readonly conditions?: readonly {
-      readonly type: string;
-      readonly status: string;
-      readonly message?: string;
-      readonly lastTransitionTime?: string;
-    }[];
+    readonly conditions?: readonly Condition[];
     readonly containerStatuses?: readonly {
       readonly name: string;
       readonly restartCount: number;
       readonly state?: {
         readonly running?: object;
-        readonly terminated?: object;
-        readonly waiting?: { readonly reason?: string };
+        readonly terminated?: { readonly exitCode?: number; readonly reason?: string; readonly message?: string };
+        readonly waiting?: { readonly reason?: string; readonly message?: string };
       };
     }[];
   };
@@ -94,6 +101,10 @@ export interface StorageClass extends KubeObject {
 /** Where each kind lives in the API. */
 export const KINDS = {
   TidbCluster: { apiVersion: 'tideline.db/v1alpha1', plural: 'tidbclusters' },
+  Backup: { apiVersion: 'tideline.db/v1alpha1', plural: 'backups' },
+  Restore: { apiVersion: 'tideline.db/v1alpha1', plural: 'restores' },
+  BackupSchedule: { apiVersion: 'tideline.db/v1alpha1', plural: 'backupschedules' },
+  Job: { apiVersion: 'batch/v1', plural: 'jobs' },
   StatefulSet: { apiVersion: 'apps/v1', plural: 'statefulsets' },
   Pod: { apiVersion: 'v1', plural: 'pods' },
   PersistentVolumeClaim: { apiVersion: 'v1', plural: 'persistentvolumeclaims' },

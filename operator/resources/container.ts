@@ -1,5 +1,12 @@
 /** The server's container, and the volumes that it mounts. */
-import type { V1Container, V1EnvVar, V1Probe, V1Volume, V1VolumeMount } from '@kubernetes/client-node';
+import type {
+  V1Container,
+  V1EnvVar,
+  V1Probe,
+  V1SecurityContext,
+  V1Volume,
+  V1VolumeMount,
+} from '@kubernetes/client-node';
 import type { Component, Spec } from '../api/spec.ts';
 import { CONTAINER } from '../kubernetes/pods.ts';
 import { BOOTSTRAP_KEY, scheme, serverArguments } from './command.ts';
@@ -14,24 +21,30 @@ export const PASSWORD_KEY = 'password';
 /** Readable by the pod's group, which fsGroup makes the server's. */
 const SECRET_MODE = 0o440;
 
+export const CONTAINER_SECURITY: V1SecurityContext = {
+  allowPrivilegeEscalation: false,
+  readOnlyRootFilesystem: true,
+  capabilities: { drop: ['ALL'] },
+};
+
 export interface Mount {
   readonly volume: V1Volume;
   readonly path: string;
 }
 
+export function secretMount(name: string, secretName: string, path: string): Mount {
+  return { volume: { name, secret: { secretName, defaultMode: SECRET_MODE } }, path };
+}
+
 export function mounts({ names, spec }: Context, component: Component, configMapName: string): Mount[] {
-  const secret = (name: string, secretName: string, path: string): Mount => ({
-    volume: { name, secret: { secretName, defaultMode: SECRET_MODE } },
-    path,
-  });
   const items = [{ key: CONFIG_KEY, path: `${component}.toml` }];
   const all: Mount[] = [
     { volume: { name: 'config', configMap: { name: configMapName, items } }, path: `/etc/${component}` },
     { volume: { name: 'tmp', emptyDir: {} }, path: '/tmp' },
   ];
-  if (spec.tlsCluster.enabled) all.push(secret('tls', names.clusterSecret(component), clusterTlsDir(component)));
+  if (spec.tlsCluster.enabled) all.push(secretMount('tls', names.clusterSecret(component), clusterTlsDir(component)));
   if (component === 'tidb' && spec.tidb.tlsClient.enabled) {
-    all.push(secret('mysql-tls', names.mysqlSecret, MYSQL_TLS_DIR));
+    all.push(secretMount('mysql-tls', names.mysqlSecret, MYSQL_TLS_DIR));
   }
   return all;
 }
@@ -113,6 +126,6 @@ export function serverContainer(context: Context, component: Component, mounted:
     readinessProbe: readinessProbe(spec, component),
     volumeMounts: [...claimMounts, ...mounted.map(({ volume, path }) => ({ name: volume.name, mountPath: path }))],
     terminationMessagePolicy: 'FallbackToLogsOnError',
-    securityContext: { allowPrivilegeEscalation: false, readOnlyRootFilesystem: true, capabilities: { drop: ['ALL'] } },
+    securityContext: CONTAINER_SECURITY,
   };
 }

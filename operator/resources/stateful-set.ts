@@ -10,6 +10,15 @@ import { claimTemplate, volumes } from './volumes.ts';
 
 const USER_ID = 1000;
 
+export const POD_SECURITY: V1PodSecurityContext = {
+  runAsNonRoot: true,
+  runAsUser: USER_ID,
+  runAsGroup: USER_ID,
+  fsGroup: USER_ID,
+  fsGroupChangePolicy: 'OnRootMismatch',
+  seccompProfile: { type: 'RuntimeDefault' },
+};
+
 /** What a kubelet allows without being configured to, and the restricted level admits. */
 const SAFE_SYSCTLS =
   /^(kernel\.shm_rmid_forced|net\.ipv4\.(ip_local_(port_range|reserved_ports)|ip_unprivileged_port_start|ping_group_range|tcp_(syncookies|fin_timeout|keepalive_(time|intvl|probes))))$/;
@@ -33,16 +42,11 @@ export function droppedSysctls(spec: Spec, component: Component): string[] {
   return names.filter((name) => !SAFE_SYSCTLS.test(name));
 }
 
-function securityContext(spec: Spec, component: Component): V1PodSecurityContext {
+export function podSecurityContext(spec: Spec, component: Component): V1PodSecurityContext {
   const users = userSecurityContext(spec, component);
   const dropped = droppedSysctls(spec, component);
   return {
-    runAsNonRoot: true,
-    runAsUser: USER_ID,
-    runAsGroup: USER_ID,
-    fsGroup: USER_ID,
-    fsGroupChangePolicy: 'OnRootMismatch',
-    seccompProfile: { type: 'RuntimeDefault' },
+    ...POD_SECURITY,
     ...users,
     sysctls: users.sysctls?.filter(({ name }) => !dropped.includes(name)),
   };
@@ -66,7 +70,7 @@ function podSpec(context: Context, component: Component, configMapName: string):
   return {
     containers: [serverContainer(context, component, mounted)],
     volumes: mounted.map(({ volume }) => volume),
-    securityContext: securityContext(spec, component),
+    securityContext: podSecurityContext(spec, component),
     serviceAccountName,
     automountServiceAccountToken: serviceAccountName === undefined ? false : undefined,
     enableServiceLinks: false,

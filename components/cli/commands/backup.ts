@@ -12,6 +12,7 @@ function storageCommand(name: string, description: string, run: 'runBackup' | 'r
     .option('--cacert <file>', "the cluster's CA certificate")
     .option('--cert <file>', 'a client certificate')
     .option('--key <file>', 'its private key')
+    .option('--summary-file <file>', 'also write the summary there')
     .action(async (options: CommandOptions) => {
       const commands = await import('../../tidb/backup/command.ts');
       await commands[run](options).catch((error) => {
@@ -24,7 +25,8 @@ export function backupCommands(): Command[] {
   return [
     storageCommand('backup', 'write a consistent snapshot of a cluster to storage', 'runBackup')
       .option('--since <url>', 'an earlier backup: write only what it lacks')
-      .option('--delete', 'remove the backup at --storage instead'),
+      .option('--delete', 'remove the backup at --storage instead')
+      .option('--unfinished', 'with --delete: remove only what an interrupted backup has left'),
     storageCommand('restore', 'load a backup into a cluster', 'runRestore'),
   ];
 }

@@ -1,5 +1,6 @@
 /** A backup or a restore as a process of its own, which talks to PD and TiKV directly. */
 
+import { writeFile } from 'node:fs/promises';
 import { Certificates } from '../../lib/host/node/certificates.ts';
 import { createLogger } from '../../lib/host/node/logger.ts';
 import { createNodeHost } from '../../lib/host/node/node-host.ts';
@@ -9,7 +10,7 @@ import { PdClient } from '../../lib/kv-client/pd-client.ts';
 import { createCoordination } from '../../lib/kv-client/pd-coordination.ts';
 import { DEFAULT_LIMITS } from '../../lib/kv-client/write-buffer.ts';
 import { backUp, deleteBackup } from './backup.ts';
-import type { Summary } from './manifest.ts';
+import { MANIFEST_FILE, type Summary } from './manifest.ts';
 import { restore } from './restore.ts';
 import { BackupError, openStorage } from './storage.ts';
 import type { Task } from './task.ts';
@@ -22,13 +23,20 @@ export interface CommandOptions {
   readonly db?: readonly string[];
   readonly since?: string;
   readonly delete?: boolean;
+  readonly unfinished?: boolean;
+  readonly summaryFile?: string;
   readonly cacert?: string;
   readonly cert?: string;
   readonly key?: string;
 }
 
 export async function runBackup(options: CommandOptions): Promise<void> {
-  if (options.delete) return deleteBackup(await openStorage(options.storage));
+  if (options.unfinished && !options.delete) throw new BackupError('--unfinished goes with --delete');
+  if (options.delete) {
+    const storage = await openStorage(options.storage);
+    const isSpared = options.unfinished && (await storage.list()).includes(MANIFEST_FILE);
+    return isSpared ? undefined : deleteBackup(storage);
+  }
   const base = options.since === undefined ? undefined : await openStorage(options.since);
   return withCluster(options, (task) => backUp(task, base));
 }
@@ -38,7 +46,7 @@ export function runRestore(options: CommandOptions): Promise<void> {
 }
 
 async function withCluster(
-  { pd: addresses, storage: url, db = [], cacert, cert, key }: CommandOptions,
+  { pd: addresses, storage: url, db = [], cacert, cert, key, summaryFile }: CommandOptions,
   work: (task: Task) => Promise<Summary>,
 ): Promise<void> {
   if ([cacert, cert, key].some(Boolean) && !(cacert && cert && key))
@@ -61,7 +69,9 @@ async function withCluster(
   try {
     await pd.call('members', null);
     const cluster = { host, kv, admin: new ClusterAdmin(kv.cluster), coordination: createCoordination(host, pd) };
-    console.log(JSON.stringify(await work({ ...cluster, storage, databases: db, onProgress })));
+    const summary = JSON.stringify(await work({ ...cluster, storage, databases: db, onProgress }));
+    console.log(summary);
+    if (summaryFile !== undefined) await writeFile(summaryFile, summary);
   } finally {
     await kv.close();
     pd.close();
