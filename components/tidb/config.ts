@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { formatAddress, isWildcard } from '../lib/host/address.ts';
 import { addressList, readCertificatePaths } from '../lib/host/endpoint-settings.ts';
 import { StartupError } from '../lib/host/failure.ts';
+import { type MachineLimits, ONE_CORE } from '../lib/host/limits.ts';
 import type { CertificatePaths } from '../lib/host/node/certificates.ts';
 import { positiveSize, type Settings } from '../lib/host/settings.ts';
 import { DEFAULT_LIMITS, type Limits } from '../lib/kv-client/write-buffer.ts';
@@ -11,11 +12,18 @@ import { DEFAULT_SQL_CONFIG, type SqlConfig } from './sql-server.ts';
 /** An entry must fit in one RPC frame, with room to spare. */
 const MAX_ENTRY_BYTES = 24 << 20;
 
+/** By default a TiDB has a worker for each core, as far as each gets this much memory. */
+const WORKER_BYTES = 512 << 20;
+const MAX_WORKERS = 8;
+
 export interface TidbConfig {
   readonly pdAddresses: readonly string[];
   readonly listenAddress: string;
   readonly statusListenAddress: string;
   readonly limits: Limits;
+  /** Threads that serve connections, and the heap of each but the first. */
+  readonly workers: number;
+  readonly workerHeapBytes: number | undefined;
   /** How long a stopping server still takes connections, while load balancers learn that it is going. */
   readonly gracefulWaitMs: number;
   readonly sql: SqlConfig;
@@ -28,7 +36,20 @@ export interface TidbConfig {
 const hostName = z.string().regex(/^[\w.:-]+$/, 'expected a host name or an IP address');
 const port = z.coerce.number('expected a port').int().min(1).max(65535);
 
-export function readTidbConfig(settings: Settings, rootPassword?: string): TidbConfig {
+function readWorkers(settings: Settings, { cores, memoryBytes = Number.POSITIVE_INFINITY }: MachineLimits): number {
+  // Only Linux deals out the connections of one port among threads.
+  const canShare = process.platform === 'linux';
+  const fitting = Math.min(cores, Math.floor(memoryBytes / WORKER_BYTES), MAX_WORKERS);
+  const asked = settings.get('performance.max-procs', z.int().min(0).max(64), 0);
+  if (asked > 1 && !canShare) throw new StartupError('performance.max-procs can exceed 1 only on Linux');
+  return asked || (canShare ? Math.max(fitting, 1) : 1);
+}
+
+export function readTidbConfig(
+  settings: Settings,
+  machine: MachineLimits = ONE_CORE,
+  rootPassword?: string,
+): TidbConfig {
   const host = settings.get('host', hostName, '127.0.0.1');
   const advertised = settings.get('advertise-address', hostName, host);
   const sqlPort = settings.get('port', port, 4000);
@@ -38,7 +59,10 @@ export function readTidbConfig(settings: Settings, rootPassword?: string): TidbC
     throw new StartupError(`advertise-address is needed: others cannot connect to ${advertised}`);
   }
   const maxConnections = settings.optional('instance.max_connections', z.int().nonnegative());
+  const workers = readWorkers(settings, machine);
   return {
+    workers,
+    workerHeapBytes: machine.memoryBytes && machine.memoryBytes / 2 / workers,
     pdAddresses: settings.get('path', addressList, ['127.0.0.1:2379']),
     listenAddress: formatAddress({ host, port: sqlPort }),
     statusListenAddress: formatAddress({ host: settings.get('status.status-host', hostName, host), port: statusPort }),

@@ -14,6 +14,7 @@ import { createCoordination } from '../lib/kv-client/pd-coordination.ts';
 import type { TidbConfig } from './config.ts';
 import { GcWorker } from './gc-worker.ts';
 import { serveMysql } from './mysql/connection.ts';
+import type { Team } from './session/team.ts';
 import { createSqlServer, type SqlServer } from './sql-server.ts';
 
 const FIRST_REGION_POLL_MS = 50;
@@ -23,9 +24,16 @@ const LEAVE_TIMEOUT_MS = 3000;
 export interface TidbServer extends RunningServer {
   readonly sql: SqlServer;
   readonly kv: KvClient;
+  /** Other workers need this one until `others` has settled. */
+  stop(others?: Promise<void>): Promise<void>;
 }
 
-export async function startTidb(host: Host, config: TidbConfig, tls?: () => TlsCredentials): Promise<TidbServer> {
+export interface TidbOptions {
+  readonly tls?: () => TlsCredentials;
+  readonly team?: Team;
+}
+
+export async function startTidb(host: Host, config: TidbConfig, { tls, team }: TidbOptions = {}): Promise<TidbServer> {
   const pd = new PdClient(host, config.pdAddresses);
   await awaitFirstRegion(host, pd);
   const kv = new KvClient(host, pd, config.limits);
@@ -36,6 +44,7 @@ export async function startTidb(host: Host, config: TidbConfig, tls?: () => TlsC
     coordination,
     admin: new ClusterAdmin(kv.cluster),
     config: config.sql,
+    team,
   });
   const globalVariable = (name: string): Promise<string> => sql.globalVariable(name);
   const gc = new GcWorker({ host, kv, coordination, address: config.sql.address, globalVariable });
@@ -43,7 +52,7 @@ export async function startTidb(host: Host, config: TidbConfig, tls?: () => TlsC
   const listener = await host.network.listen(
     config.listenAddress,
     (connection) => serveMysql({ host, connection, backend: sql.backend, tls }),
-    { public: true },
+    { public: true, shared: team !== undefined },
   );
   host.log.info({ address: config.listenAddress, cluster: pd.clusterId }, 'TiDB is serving');
 
@@ -59,10 +68,10 @@ export async function startTidb(host: Host, config: TidbConfig, tls?: () => TlsC
     sql,
     kv,
     halt,
-    async stop() {
+    async stop(others) {
       await sleep(host.clock, config.gracefulWaitMs);
       listener.close();
-      await sql.drain();
+      await Promise.all([sql.drain(), others]);
       await halt();
     },
   };

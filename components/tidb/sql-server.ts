@@ -33,6 +33,7 @@ import type { Instance } from './session/instance.ts';
 import { SqlMetrics } from './session/metrics.ts';
 import { SharedStatements } from './session/prepared.ts';
 import { dropOrphans } from './session/session-objects.ts';
+import type { Team } from './session/team.ts';
 import { variableNamed } from './session/variable-definitions.ts';
 import { formatVariable, globalValue } from './session/variables.ts';
 import { StatisticsService } from './statistics/statistics-service.ts';
@@ -49,6 +50,7 @@ export interface SqlServerOptions {
   readonly coordination: Coordination;
   readonly admin: ClusterAdmin;
   readonly config: SqlConfig;
+  readonly team?: Team;
 }
 
 export interface SqlServer {
@@ -119,7 +121,7 @@ export async function createSqlServer(options: SqlServerOptions): Promise<SqlSer
 }
 
 async function createInstance(options: SqlServerOptions, stopped: AbortSignal): Promise<Instance> {
-  const { host, kv, coordination, config } = options;
+  const { host, kv, coordination, config, team } = options;
   const { address, statusAddress } = config;
   const startedMs = host.clock.nowMs();
   const serverId = await allocateServerId(kv);
@@ -143,10 +145,10 @@ async function createInstance(options: SqlServerOptions, stopped: AbortSignal): 
     stopped,
     statements: new StatementLog(config.slowLog ?? host.log),
     sharedStatements: new SharedStatements(),
-    autoIds: new AutoIds(kv),
+    autoIds: new AutoIds(kv, team?.autoIncrement),
     columnReplicas: new ColumnReplicas(host, options.admin, catalog),
     statistics: new StatisticsService({ host, kv, schema: () => catalog.current, autoAnalyze }),
-    connections: new Connections(membership.serverId, config.maxConnections, metrics),
+    connections: new Connections(membership.serverId, config.maxConnections, metrics, team?.connectionCount),
     startedMs,
   };
 }

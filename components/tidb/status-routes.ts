@@ -22,7 +22,7 @@ type Route = { Params: { database?: string; table?: string } };
 
 export function registerStatusRoutes(app: FastifyInstance, { instance }: SqlServer): void {
   app.get('/status', async () => ({
-    connections: instance.connections.all().length,
+    connections: instance.connections.openCount,
     version: SERVER_VERSION,
     git_hash: '',
   }));

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { type MachineLimits, ONE_CORE, shareOfMemory } from '../lib/host/limits.ts';
 import { positiveSize, type Settings } from '../lib/host/settings.ts';
 import { readStoreConfig, type StoreConfig } from '../lib/raftstore/store-config.ts';
 import type { TreeLimits } from './delta-tree/maintenance.ts';
@@ -15,18 +16,23 @@ export interface TiflashConfig extends StoreConfig {
 
 const rows = z.int().positive();
 
-export function readTiflashConfig(settings: Settings): TiflashConfig {
+export function readTiflashConfig(settings: Settings, machine: MachineLimits = ONE_CORE): TiflashConfig {
   const store = readStoreConfig(settings, {
     name: 'tiflash',
     port: 3930,
     statusPort: 20292,
     blockCacheBytes: 16 << 20,
+    machine,
   });
   return {
     ...store,
     labels: { ...store.labels, engine: 'tiflash' },
-    cacheBytes: settings.get('storage.column-cache.capacity', positiveSize, 1 << 30),
-    queryBytes: settings.get('profiles.default.max_memory_usage_for_all_queries', positiveSize, 1 << 30),
+    cacheBytes: settings.get('storage.column-cache.capacity', positiveSize, shareOfMemory(machine, 1 / 3, 1 << 30)),
+    queryBytes: settings.get(
+      'profiles.default.max_memory_usage_for_all_queries',
+      positiveSize,
+      shareOfMemory(machine, 1 / 4, 1 << 30),
+    ),
     unsavedBytes: settings.get('profiles.default.dt_segment_delta_cache_limit_size', positiveSize, 4 << 20),
     limits: {
       packRows: settings.get('profiles.default.dt_segment_stable_pack_rows', rows, 8192),

@@ -1,11 +1,12 @@
 import type { Daemon } from '../lib/host/node/daemon.ts';
+import { processLimits } from '../lib/host/node/process-limits.ts';
 import { startWithStatus } from '../lib/host/node/store-daemon.ts';
 import type { Settings } from '../lib/host/settings.ts';
 import { readTiflashConfig } from './config.ts';
 import { startTiflash } from './server.ts';
 
 export function createDaemon(settings: Settings): Daemon {
-  const config = readTiflashConfig(settings);
+  const config = readTiflashConfig(settings, processLimits());
   const routes = { '/tiflash/store-status': 'Running' };
   return {
     certificates: config.certificates,

@@ -1,20 +1,31 @@
 import { z } from 'zod';
 import { StartupError } from '../lib/host/failure.ts';
+import { type MachineLimits, ONE_CORE, shareOfMemory } from '../lib/host/limits.ts';
 import { interval, positiveSize, type Settings } from '../lib/host/settings.ts';
 import { readStoreConfig, type StoreConfig } from '../lib/raftstore/store-config.ts';
 import type { SplitConfig } from './splitter.ts';
 
+/** It lives on the heap, which the garbage collector must walk. */
+const MAX_VERSION_CACHE_BYTES = 512 << 20;
+
 export interface TikvConfig extends StoreConfig {
   readonly versionCacheBytes: number;
+  readonly scanThreads: number;
   readonly split: SplitConfig;
 }
 
-export function readTikvConfig(settings: Settings): TikvConfig {
-  const store = readStoreConfig(settings, { name: 'tikv', port: 20160, statusPort: 20180, blockCacheBytes: 256 << 20 });
+export function readTikvConfig(settings: Settings, machine: MachineLimits = ONE_CORE): TikvConfig {
+  const blockCacheBytes = shareOfMemory(machine, 1 / 4, 256 << 20);
+  const store = readStoreConfig(settings, { name: 'tikv', port: 20160, statusPort: 20180, blockCacheBytes, machine });
   if ('engine' in store.labels) throw new StartupError('the label engine is reserved for TiFlash');
   return {
     ...store,
-    versionCacheBytes: settings.get('storage.version-cache.capacity', positiveSize, store.engine.blockCacheBytes / 2),
+    versionCacheBytes: settings.get(
+      'storage.version-cache.capacity',
+      positiveSize,
+      Math.min(store.engine.blockCacheBytes / 2, MAX_VERSION_CACHE_BYTES),
+    ),
+    scanThreads: settings.get('readpool.unified.max-thread-count', z.int().min(0).max(64), Math.min(machine.cores, 8)),
     split: readSplitConfig(settings),
   };
 }

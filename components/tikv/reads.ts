@@ -17,6 +17,7 @@ import { accessError } from '../lib/raftstore/commands.ts';
 import type { Replica } from '../lib/raftstore/replica.ts';
 import { type Handlers, Refusal, type RequestOf } from '../lib/rpc/rpc.ts';
 import type { OpenPipeline, Pipeline } from './coprocessor/pipeline.ts';
+import type { ScanWorkers } from './coprocessor/scan-job.ts';
 import { type Walk, walkBackward, walkForward } from './mvcc/scanner.ts';
 import { checkRanges, checkSafePoint, type Storage } from './storage.ts';
 import { keyRefusal } from './txn/draft.ts';
@@ -24,6 +25,8 @@ import { keyRefusal } from './txn/draft.ts';
 /** Most locks are about to be committed, so a short wait here saves the client from resolving them. */
 const LOCK_WAIT_MS = 20;
 const VERSIONS_PER_TURN = 512;
+/** A plan that is not done after this many turns starts again on a worker, if one is free. */
+const TURNS_BEFORE_WORKER = 2;
 const MAX_LOCKS_PER_TURN = 2048;
 const MAX_REPORTED_LOCKS = 512;
 const MAX_PAGE_BYTES = 1 << 20;
@@ -31,11 +34,13 @@ const MAX_GET_BYTES = 16 << 20;
 /** A scan answers with what it has after this long, well within the client's deadline. */
 const MAX_SCAN_MS = 1500;
 
+type CoprocessRequest = RequestOf<KvService['coprocess']>;
 type ReadIndexRequest = RequestOf<KvService['readIndex']>;
 
 export interface ReadsOptions {
   readonly storage: Storage;
   readonly openPipeline: OpenPipeline;
+  readonly workers?: ScanWorkers;
   askLeader(storeId: StoreId, request: ReadIndexRequest): Promise<number>;
   /** Hears where each read began. */
   onRead(replica: Replica, key: Bytes): void;
@@ -93,9 +98,9 @@ export class Reads {
     }
   }
 
-  async #coprocess(request: RequestOf<KvService['coprocess']>): Promise<ScanResponse<unknown>> {
+  async #coprocess(request: CoprocessRequest): Promise<ScanResponse<unknown>> {
     try {
-      return await this.#scan(request, this.#options.openPipeline(request.plan));
+      return await this.#scan(request, this.#options.openPipeline(request.plan), request);
     } catch (error) {
       if (error instanceof Refusal || error instanceof InvariantError) throw error;
       const { code } = error as { code?: unknown };
@@ -108,7 +113,7 @@ export class Reads {
   }
 
   /** Once admitted, the snapshot stays whole for as long as the replica keeps its range, leader or not. */
-  async #scan(request: ScanRequest, pipeline: Pipeline): Promise<ScanResponse<unknown>> {
+  async #scan(request: ScanRequest, pipeline: Pipeline, planned?: CoprocessRequest): Promise<ScanResponse<unknown>> {
     const { host, rows, queues } = this.#storage;
     const replica = await this.#admit(request, request.ranges);
     const deadlineMs = host.clock.monotonicMs() + MAX_SCAN_MS;
@@ -120,9 +125,17 @@ export class Reads {
       return verdict === 'more';
     };
     const walk: Walk = { engine: rows.engine, ts: request.ts, budget: VERSIONS_PER_TURN, visit };
+    const offloadAt = planned?.isLong ? 0 : TURNS_BEFORE_WORKER;
+    let turns = 0;
     let waitedFor: Bytes | undefined;
     for (const whole of request.reverse ? request.ranges.toReversed() : request.ranges) {
       for (let range: KeyRange | undefined = whole; range; ) {
+        if (planned && walk.budget === VERSIONS_PER_TURN && turns++ === offloadAt) {
+          const offloaded = this.#offload(replica, planned);
+          const response = offloaded && (await offloaded);
+          if (response) return response;
+          if (offloaded) return this.#scan(request, this.#options.openPipeline(planned.plan));
+        }
         const { resume, locks } = this.#walk(walk, range, request);
         if (verdict === 'satisfied') return { page: pipeline.finish() };
         if (resume === undefined) break;
@@ -138,6 +151,29 @@ export class Reads {
       }
     }
     return { page: pipeline.finish() };
+  }
+
+  /** Nothing if the scan must stay here. A lock that comes after this moment commits above its timestamp. */
+  #offload(replica: Replica, request: CoprocessRequest): Promise<ScanResponse<unknown> | undefined> | undefined {
+    const { ranges, reverse, ts, plan, version } = request;
+    const { workers } = this.#options;
+    if (!workers || this.#mayMeetLock(request)) return undefined;
+    const { snapshotsTaken } = replica;
+    return workers.tryRun({ ranges, reverse, ts, plan, limitMs: MAX_SCAN_MS })?.then((done) => {
+      const hasMoved =
+        replica.isDestroyed || replica.snapshotsTaken !== snapshotsTaken || accessError(replica.region, version);
+      if (!done || hasMoved) return undefined;
+      checkSafePoint(this.#storage, ts);
+      replica.traffic.readBytes += done.bytes;
+      replica.traffic.readKeys += done.keys;
+      return { page: done.page, resume: done.resume };
+    });
+  }
+
+  #mayMeetLock({ ranges, ts, bypass }: ScanRequest): boolean {
+    const span = { start: ranges[0].start, end: ranges[ranges.length - 1].end };
+    const locks = entriesIn(this.#storage.rows.locks, span);
+    return locks.some(([, lock], checked) => checked === MAX_LOCKS_PER_TURN || blocksRead(lock, ts, bypass));
   }
 
   /** Walks `range` as far as the first lock in the way. */

@@ -15,6 +15,7 @@ import { RpcClient } from '../lib/rpc/client.ts';
 import { cleanupHandlers } from './cleanup.ts';
 import type { TikvConfig } from './config.ts';
 import { openPipeline } from './coprocessor/open-pipeline.ts';
+import type { ScanWorkers } from './coprocessor/scan-job.ts';
 import { measureHandlers, registerStoreMetrics } from './metrics.ts';
 import { RowStore } from './mvcc/row-store.ts';
 import { Reads } from './reads.ts';
@@ -31,7 +32,7 @@ export interface TikvServer extends RunningServer {
   readonly storage: Storage;
 }
 
-export async function startTikv(host: Host, config: TikvConfig): Promise<TikvServer> {
+export async function startTikv(host: Host, config: TikvConfig, workers?: ScanWorkers): Promise<TikvServer> {
   const node = await StoreNode.enrol(host, config, 'TiKV', DATA_FAMILIES);
   const { pd, addresses } = node;
   const rows = new RowStore(node.engine, config.versionCacheBytes, await pd.insist('timestamps', 1));
@@ -50,6 +51,7 @@ export async function startTikv(host: Host, config: TikvConfig): Promise<TikvSer
   const reads = new Reads({
     storage,
     openPipeline,
+    workers,
     askLeader: async (id, request) =>
       leaders.call(await addresses.resolve(id), 'readIndex', request, READ_INDEX_TIMEOUT_MS),
     onRead: (replica, key) => splitter.noteRead(replica, key),
@@ -78,6 +80,7 @@ export async function startTikv(host: Host, config: TikvConfig): Promise<TikvSer
     splitter.close();
     leaderLocks.close();
     leaders.close();
+    await workers?.close();
     await node.close();
   };
   return {

@@ -85,6 +85,8 @@ export function planServers(dir: string, options: PlaygroundOptions, launcher: r
         `--port=${ports[0]}`,
         `--status=${ports[1]}`,
         `--temp-dir=${join(dir, name)}`,
+        // All the servers share this machine.
+        '--set=performance.max-procs=1',
       ],
     };
     const own = assignments.filter(({ target }) => target === role || target === name);

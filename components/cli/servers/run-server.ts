@@ -1,14 +1,9 @@
 /** A server's life as a process. SIGTERM hands its work over first; SIGINT, as from Ctrl-C, does not. */
 import { collectDefaultMetrics } from 'prom-client';
-import { z } from 'zod';
-import { messageOf, StartupError } from '../../lib/host/failure.ts';
-import type { Host } from '../../lib/host/host.ts';
-import { Certificates } from '../../lib/host/node/certificates.ts';
+import { messageOf } from '../../lib/host/failure.ts';
 import type { RunningServer } from '../../lib/host/node/daemon.ts';
-import { createLogger } from '../../lib/host/node/logger.ts';
-import { createNodeHost } from '../../lib/host/node/node-host.ts';
-import { startTelemetry, type Telemetry } from '../../lib/host/node/open-telemetry.ts';
-import { logLevel } from '../../lib/host/settings.ts';
+import type { Telemetry } from '../../lib/host/node/open-telemetry.ts';
+import { createServerHost, readLogConfig } from '../../lib/host/node/server-host.ts';
 import type { ServerReport } from '../playground/server-process.ts';
 import { gatherSettings, type SettingSources } from './gather-settings.ts';
 import { type Role, SERVERS } from './roles.ts';
@@ -34,13 +29,12 @@ export async function runServer(role: Role, sources: SettingSources): Promise<vo
   try {
     const settings = gatherSettings(sources);
     const daemon = (await SERVERS[role].load()).createDaemon(settings);
-    const logFile = settings.optional('log.file.filename', z.string()) || undefined;
-    const log = openLog(settings.get('log.level', logLevel, 'info'), logFile);
-    const certificates = daemon.certificates && new Certificates(daemon.certificates);
-    telemetry = await startTelemetry(role);
-    const host = createNodeHost(log, { certificates, service: role, exporter: telemetry });
+    const hosted = await createServerHost(role, readLogConfig(settings), daemon.certificates);
+    const { host } = hosted;
+    telemetry = hosted.telemetry;
     const ignoredKeys = settings.unreadKeys;
-    if (ignoredKeys.length > 0) log.warn({ keys: ignoredKeys }, 'ignoring settings that this server does not have');
+    if (ignoredKeys.length > 0)
+      host.log.warn({ keys: ignoredKeys }, 'ignoring settings that this server does not have');
     process.on('uncaughtException', (error) => host.abort(error));
     collectDefaultMetrics({ register: host.metrics, eventLoopMonitoringPrecision: EVENT_LOOP_SAMPLE_MS });
     server = await daemon.start(host);
@@ -49,14 +43,6 @@ export async function runServer(role: Role, sources: SettingSources): Promise<vo
   } catch (error) {
     await report({ kind: 'failed', message: messageOf(error) });
     throw error;
-  }
-}
-
-function openLog(level: string, file: string | undefined): Host['log'] {
-  try {
-    return createLogger(level, file);
-  } catch (error) {
-    throw new StartupError(`cannot open the log file ${file}: ${messageOf(error)}`);
   }
 }
 

@@ -53,6 +53,8 @@ export interface Network {
 export interface ListenOptions {
   /** The port is for outside clients, so the cluster's mutual TLS does not apply. */
   readonly public?: boolean;
+  /** Other threads listen on the port too, and the kernel deals out its connections. Linux only. */
+  readonly shared?: boolean;
   /** Takes the connections that open with an HTTP request, so that one port serves both. */
   readonly http?: HttpServer;
 }

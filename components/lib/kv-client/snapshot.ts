@@ -15,7 +15,12 @@ const MAX_PAGE_PAIRS = 8192;
 const MAX_RANGES_PER_REQUEST = 2048;
 const DEFAULT_CONCURRENCY = 4;
 
-type FetchPage<Page> = (route: Route, ranges: readonly KeyRange[], attempts: Attempts) => Promise<ScanResponse<Page>>;
+type FetchPage<Page> = (
+  route: Route,
+  ranges: readonly KeyRange[],
+  attempts: Attempts,
+  isLong: boolean,
+) => Promise<ScanResponse<Page>>;
 
 export class ClusterSnapshot implements Snapshot {
   readonly timestamp: Timestamp;
@@ -91,11 +96,11 @@ export class ClusterSnapshot implements Snapshot {
     keepOrder = false,
     concurrency = DEFAULT_CONCURRENCY,
   }: CoprocessorRequest): AsyncGenerator<Page> {
-    const fetch: FetchPage<unknown> = (route, part, attempts) =>
+    const fetch: FetchPage<unknown> = (route, part, attempts, isLong) =>
       this.#cluster.router.send(
         route,
         'coprocess',
-        { ...this.#readRequest(), ranges: part, reverse, plan },
+        { ...this.#readRequest(), ranges: part, reverse, plan, isLong },
         attempts,
         this.#chooseReplica(route),
       );
@@ -131,16 +136,19 @@ export class ClusterSnapshot implements Snapshot {
   /** The pages of `ranges` in scan order, wherever their keys have got to meanwhile. */
   async *#pages<Page>(ranges: readonly KeyRange[], reverse: boolean, fetch: FetchPage<Page>): AsyncGenerator<Page> {
     let attempts = this.#newAttempts();
+    let isLong = false;
     for (let remaining = ranges; remaining.length > 0; ) {
       this.#options.signal?.throwIfAborted();
       const { route, part, rest } = await this.#cut(remaining, reverse, attempts);
-      const response = await fetch(route, part, attempts).catch((error) => {
+      const response: ScanResponse<Page> | undefined = await fetch(route, part, attempts, isLong).catch((error) => {
         if (!(error instanceof StaleRoute)) throw toKvError(error);
+        return undefined;
       });
       if (!response) continue;
       const { page, resume, locks } = response;
       const hasAdvanced = resume !== (reverse ? part.at(-1)?.end : part[0].start);
       if (hasAdvanced) attempts = this.#newAttempts();
+      isLong = resume !== undefined && !locks;
       if (resume === undefined) remaining = rest;
       else remaining = reverse ? rangesBelow(remaining, resume) : rangesFrom(remaining, resume);
       yield page;

@@ -11,7 +11,8 @@ export interface KvService {
   get(request: ReadRequest & { readonly keys: readonly Bytes[] }): (Bytes | undefined)[];
   /** The page holds keys and values in turn. */
   scan(request: ScanRequest & { readonly limit: number }): ScanResponse<Bytes[]>;
-  coprocess(request: ScanRequest & { readonly plan: unknown }): ScanResponse<unknown>;
+  /** `isLong` says that the scan has filled a page before. */
+  coprocess(request: ScanRequest & { readonly plan: unknown; readonly isLong?: boolean }): ScanResponse<unknown>;
   /** Asked of a leader by another replica: how far must I have applied the log to read these ranges? */
   readIndex(request: RegionContext & { readonly ts: Timestamp; readonly ranges: readonly KeyRange[] }): number;
 

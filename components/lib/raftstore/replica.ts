@@ -69,6 +69,8 @@ export class Replica {
   size: SizeEstimate;
   /** Running totals for PD's heartbeats, which reset them. */
   readonly traffic = { writtenBytes: 0, writtenKeys: 0, readBytes: 0, readKeys: 0 };
+  /** How often a snapshot has replaced its data. */
+  snapshotsTaken = 0;
   /** When a leader was last heard from, or this replica led. */
   ledAtMs: number;
   readonly #context: ReplicaContext;
@@ -310,6 +312,7 @@ export class Replica {
     this.node.step({ kind: 'snapshot', from, to, term, position, membership: membershipOf(region) });
     if (this.node.log.applied === appliedBefore) return false;
     this.#proposals.abandon();
+    this.snapshotsTaken++;
     this.log.clear(position.index);
     this.size = NO_SIZE;
     this.#records.noteLog(this.node);

@@ -3,6 +3,7 @@ import type { EngineOptions } from '../engine/engine.ts';
 import { formatAddress, isWildcard, parseAddress } from '../host/address.ts';
 import { address, addressList, readCertificatePaths, readEndpoint } from '../host/endpoint-settings.ts';
 import { StartupError } from '../host/failure.ts';
+import { type MachineLimits, shareOfMemory } from '../host/limits.ts';
 import type { CertificatePaths } from '../host/node/certificates.ts';
 import { interval, positiveSize, type Settings, size } from '../host/settings.ts';
 import { DEFAULT_RAFTSTORE_CONFIG, type RaftstoreConfig } from './config.ts';
@@ -26,6 +27,7 @@ export interface StoreConfig {
   readonly certificates: CertificatePaths | undefined;
 }
 
+const MAX_WRITE_BUFFER_BYTES = 32 << 20;
 const count = z.int().positive();
 
 export interface StoreDefaults {
@@ -33,6 +35,7 @@ export interface StoreDefaults {
   readonly port: number;
   readonly statusPort: number;
   readonly blockCacheBytes: number;
+  readonly machine: MachineLimits;
 }
 
 /** The settings that TiKV and TiFlash share, under TiKV's keys. */
@@ -62,7 +65,11 @@ export function readStoreConfig(settings: Settings, defaults: StoreDefaults): St
     sweepIntervalMs: settings.get('raftstore.peer-stale-state-check-interval', interval, 30_000),
     engine: {
       blockCacheBytes: settings.get('storage.block-cache.capacity', positiveSize, defaults.blockCacheBytes),
-      writeBufferBytes: settings.get('rocksdb.defaultcf.write-buffer-size', positiveSize, 32 << 20),
+      writeBufferBytes: settings.get(
+        'rocksdb.defaultcf.write-buffer-size',
+        positiveSize,
+        Math.min(shareOfMemory(defaults.machine, 1 / 32, MAX_WRITE_BUFFER_BYTES), MAX_WRITE_BUFFER_BYTES),
+      ),
     },
     raftstore: readRaftstoreConfig(settings),
     certificates: readCertificatePaths(settings, {

@@ -100,28 +100,44 @@ export class IdAllocator {
   }
 }
 
-/** This server's allocators. */
+export type IdSource = Pick<IdAllocator, 'allocate' | 'skipTo' | 'peek'>;
+
+/** A table's auto-increment counter. When any of this changes, the values that were reserved are given up. */
+export interface Counter {
+  readonly tableId: number;
+  readonly limit: bigint;
+  readonly batch: number | undefined;
+  readonly epoch: number | undefined;
+}
+
+/** This worker's allocators. */
 export class AutoIds {
   readonly #kv: KvStore;
-  readonly #autoIncrements = new Map<number, { readonly signature: string; readonly allocator: IdAllocator }>();
+  readonly #elsewhere: ((counter: Counter) => IdSource) | undefined;
+  readonly #autoIncrements = new Map<number, { readonly counter: Counter; readonly allocator: IdAllocator }>();
   readonly #rowIds = new Map<number, IdAllocator>();
 
-  constructor(kv: KvStore) {
+  /** With `elsewhere`, another worker hands out the auto-increment values. */
+  constructor(kv: KvStore, elsewhere?: (counter: Counter) => IdSource) {
     this.#kv = kv;
+    this.#elsewhere = elsewhere;
   }
 
-  autoIncrement(table: Table, column: ColumnInfo): IdAllocator {
-    const { autoIdCache, autoIdEpoch } = table.info;
+  autoIncrement({ id, info }: Table, column: ColumnInfo): IdSource {
     const widest = BigInt(integerRange(isIntegerType(column.type) ? column.type : BIGINT).max);
     const limit = column.shardBits ? (1n << countingBits(column)) - 1n : widest;
-    const signature = `${limit} ${autoIdCache} ${autoIdEpoch}`;
-    let known = this.#autoIncrements.get(table.id);
-    if (known?.signature !== signature) {
-      const batch = autoIdCache ? BigInt(autoIdCache) : undefined;
-      known = { signature, allocator: new IdAllocator(this.#kv, AUTO_INCREMENTS.key(table.id), limit, batch) };
-      this.#autoIncrements.set(table.id, known);
-    }
-    return known.allocator;
+    const counter = { tableId: id, limit, batch: info.autoIdCache, epoch: info.autoIdEpoch };
+    return this.#elsewhere?.(counter) ?? this.allocatorOf(counter);
+  }
+
+  allocatorOf(counter: Counter): IdAllocator {
+    const { tableId, limit, batch, epoch } = counter;
+    const known = this.#autoIncrements.get(tableId);
+    const isCurrent = known?.counter.limit === limit && known.counter.batch === batch && known.counter.epoch === epoch;
+    if (isCurrent) return known.allocator;
+    const allocator = new IdAllocator(this.#kv, AUTO_INCREMENTS.key(tableId), limit, batch ? BigInt(batch) : undefined);
+    this.#autoIncrements.set(tableId, { counter, allocator });
+    return allocator;
   }
 
   rowId(table: Table): IdAllocator {

@@ -100,8 +100,7 @@ export class ClientSession implements SqlSession {
     await release(old);
     this.#session = new Session(old.instance, old.login, old.identity);
     this.#session.database = old.database;
-    old.instance.connections.remove(old);
-    old.instance.connections.add(this.#session);
+    if (!this.#isClosed) old.instance.connections.add(this.#session);
   }
 
   async close(): Promise<void> {

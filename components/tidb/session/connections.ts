@@ -19,11 +19,19 @@ export class Connections {
   readonly #firstId: number;
   readonly #limit: number;
   readonly #metrics: SqlMetrics;
+  /** Those of the server's other workers count toward the limit too. */
+  readonly #count: Int32Array;
 
-  constructor(serverId: number, limit: number, metrics: SqlMetrics) {
+  constructor(serverId: number, limit: number, metrics: SqlMetrics, count: Int32Array = new Int32Array(1)) {
+    this.#count = count;
     this.#firstId = (serverId % SLOT_COUNT) * COUNTER_RANGE + 1;
     this.#limit = limit || COUNTER_RANGE / 2;
     this.#metrics = metrics;
+  }
+
+  /** On the whole server. */
+  get openCount(): number {
+    return Atomics.load(this.#count, 0);
   }
 
   all(): Session[] {
@@ -42,14 +50,20 @@ export class Connections {
     }
   }
 
+  /** It takes the place of a session of the same connection, if there is one. */
   add(session: Session): void {
-    this.#requireRoom();
+    if (!this.find(session.id.connectionId)) {
+      this.#requireRoom();
+      Atomics.add(this.#count, 0, 1);
+    }
     this.#sessions.set(session.id.connectionId, session);
     this.#metrics.connections.set(this.#sessions.size);
   }
 
   remove(session: Session): void {
-    if (this.find(session.id.connectionId) === session) this.#sessions.delete(session.id.connectionId);
+    if (this.find(session.id.connectionId) !== session) return;
+    this.#sessions.delete(session.id.connectionId);
+    Atomics.sub(this.#count, 0, 1);
     this.#metrics.connections.set(this.#sessions.size);
   }
 
@@ -71,6 +85,6 @@ export class Connections {
   }
 
   #requireRoom(): void {
-    if (this.#sessions.size >= this.#limit) throw tooManyConnections();
+    if (this.openCount >= this.#limit) throw tooManyConnections();
   }
 }

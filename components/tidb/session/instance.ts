@@ -12,14 +12,17 @@ import type { SqlConfig } from './config.ts';
 import type { Connections } from './connections.ts';
 import type { SqlMetrics } from './metrics.ts';
 import type { SharedStatements } from './prepared.ts';
+import type { Team } from './team.ts';
 
-/** What all the sessions of one SQL server share. */
+/** What all the sessions of one worker of a SQL server share. */
 export interface Instance {
   readonly host: Host;
   readonly kv: KvStore;
   readonly coordination: Coordination;
   readonly admin: ClusterAdmin;
   readonly config: SqlConfig;
+  /** Absent when the server has one worker. */
+  readonly team?: Team;
   readonly membership: Membership;
   readonly catalog: Catalog;
   readonly autoIds: AutoIds;

@@ -3,13 +3,12 @@
 import { toText } from '../../lib/codec/bytes.ts';
 import { describeKey } from '../../lib/codec/table-key.ts';
 import type { LockWait } from '../../lib/protocol/pd-service.ts';
-import type { Timestamp } from '../../lib/protocol/timestamp.ts';
 import { integerFromReal, toInteger } from '../../lib/types/integer.ts';
+import { activityOf, mergeSummaries, type SessionSummary } from '../observe/activity.ts';
 import { digestOf } from '../observe/digest.ts';
 import type { SlowQuery, StatementSummary } from '../observe/statement-log.ts';
 import type { Execution } from '../session/execution.ts';
 import { statementLabel } from '../session/metrics.ts';
-import type { Session } from '../session/session.ts';
 import type { Listing } from './listing.ts';
 import { integer, listing, longText, real, text, time } from './listing.ts';
 
@@ -18,26 +17,29 @@ const NANOS_PER_MS = 1e6;
 const nanos = (ms: number): number => Math.round(ms * NANOS_PER_MS);
 
 /** Other accounts' queries are shown only with PROCESS. */
-function slowQueries({ instance, session }: Execution): SlowQuery[] {
+async function slowQueries({ instance, session }: Execution): Promise<SlowQuery[]> {
   const seesAll = session.privileges.has('PROCESS');
-  return instance.statements.slowQueries.filter(({ accountId }) => seesAll || accountId === session.identity.id);
+  return (await activityOf(instance, 'slowQueries'))
+    .filter(({ accountId }) => seesAll || accountId === session.identity.id)
+    .sort((left, right) => left.endedMs - right.endedMs);
 }
 
-function summaries({ instance, session }: Execution): StatementSummary[] {
+async function summaries({ instance, session }: Execution): Promise<StatementSummary[]> {
   session.privileges.require('PROCESS');
-  return instance.statements.summaries;
+  return mergeSummaries(await activityOf(instance, 'summaries'));
 }
 
-function lockWaits({ instance, session }: Execution): Promise<LockWait[]> {
+/** A session is absent when its transaction is another server's. */
+interface SeenWait extends LockWait {
+  readonly waiting: SessionSummary | undefined;
+  readonly holding: SessionSummary | undefined;
+}
+
+async function lockWaits({ instance, session }: Execution): Promise<SeenWait[]> {
   session.privileges.require('PROCESS');
-  return instance.admin.lockWaits();
-}
-
-/** Nothing when the transaction is another server's. */
-function sessionWith({ instance }: Execution, startTs: Timestamp): Session | undefined {
-  return instance.connections
-    .all()
-    .find(({ transactions }) => (transactions.open ?? transactions.alone)?.startTs === startTs);
+  const waits = await instance.admin.lockWaits();
+  const sessions = new Map((await activityOf(instance, 'sessions')).map((summary) => [summary.startTs, summary]));
+  return waits.map((wait) => ({ ...wait, waiting: sessions.get(wait.waiter), holding: sessions.get(wait.holder) }));
 }
 
 export const ACTIVITY_TABLES: Readonly<Record<string, Listing>> = {
@@ -75,11 +77,8 @@ export const ACTIVITY_TABLES: Readonly<Record<string, Listing>> = {
     TABLE_NAME: text(({ key }, { schema }) => schema.tableOfKey(key)?.name),
     TRX_ID: integer(({ waiter }) => toInteger(waiter)),
     CURRENT_HOLDING_TRX_ID: integer(({ holder }) => toInteger(holder)),
-    WAITING_CONN_ID: integer(({ waiter }, execution) => sessionWith(execution, waiter)?.id.connectionId),
-    HOLDING_CONN_ID: integer(({ holder }, execution) => sessionWith(execution, holder)?.id.connectionId),
-    WAITING_QUERY: longText(({ waiter }, execution) => {
-      const running = sessionWith(execution, waiter)?.activity.text;
-      return running && toText(running);
-    }),
+    WAITING_CONN_ID: integer(({ waiting }) => waiting?.connectionId),
+    HOLDING_CONN_ID: integer(({ holding }) => holding?.connectionId),
+    WAITING_QUERY: longText(({ waiting }) => waiting?.text && toText(waiting.text)),
   }),
 };

@@ -30,8 +30,10 @@ async function allServers({ instance, session }: Execution): Promise<ServerItem[
     instance.admin.members(),
     instance.admin.stores(),
   ]);
+  // Each worker of a TiDB is a member.
+  const byAddress = new Map(sqlServers.map((member) => [member.address, member]));
   return [
-    ...sqlServers.map((member): ServerItem => ({ type: 'tidb', ...member })),
+    ...byAddress.values().map((member): ServerItem => ({ type: 'tidb', ...member })),
     ...members.map(
       ({ clientAddress, version }): ServerItem => ({
         type: 'pd',

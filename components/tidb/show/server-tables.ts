@@ -4,8 +4,8 @@ import { toText } from '../../lib/codec/bytes.ts';
 import type { Charset } from '../../lib/types/charset.ts';
 import { allCharsets } from '../../lib/types/charset.ts';
 import { allCollations } from '../../lib/types/collation.ts';
+import { activityOf, type SessionSummary } from '../observe/activity.ts';
 import type { Execution } from '../session/execution.ts';
-import type { Session } from '../session/session.ts';
 import type { ListedColumn, Listing } from './listing.ts';
 import { always, emptyListing, integer, listing, longText, text } from './listing.ts';
 
@@ -17,25 +17,25 @@ export const CHARACTER_SET: Readonly<Record<string, ListedColumn<Charset>>> = {
 };
 
 /** Other accounts' connections are shown only with PROCESS. */
-function visibleSessions({ instance, session }: Execution): Session[] {
+async function visibleSessions({ instance, session }: Execution): Promise<SessionSummary[]> {
   const seesAll = session.privileges.has('PROCESS');
-  return instance.connections.all().filter(({ identity }) => seesAll || identity.id === session.identity.id);
+  return (await activityOf(instance, 'sessions')).filter(
+    ({ accountId }) => seesAll || accountId === session.identity.id,
+  );
 }
 
 export function processList(maxInfoLength: number): Listing {
   return listing(visibleSessions, {
-    ID: integer(({ id }) => id.connectionId),
-    USER: text(({ identity }) => identity.user),
-    HOST: text(({ login }) => login.remoteAddress),
+    ID: integer(({ connectionId }) => connectionId),
+    USER: text(({ user }) => user),
+    HOST: text(({ host }) => host),
     DB: text(({ database }) => database),
-    COMMAND: text(({ activity }) => (activity.text === undefined ? 'Sleep' : 'Query')),
-    TIME: integer(({ activity, instance }) =>
-      Math.floor((instance.host.clock.monotonicMs() - activity.sinceMs) / 1000),
+    COMMAND: text((session) => (session.text === undefined ? 'Sleep' : 'Query')),
+    TIME: integer(({ elapsedMs }) => Math.floor(elapsedMs / 1000)),
+    STATE: text((session) =>
+      session.text !== undefined ? 'executing' : session.isInTransaction ? 'in transaction' : '',
     ),
-    STATE: text(({ activity, transactions }) =>
-      activity.text !== undefined ? 'executing' : transactions.open ? 'in transaction' : '',
-    ),
-    INFO: longText(({ activity }) => activity.text && toText(activity.text.slice(0, maxInfoLength))),
+    INFO: longText((session) => session.text && toText(session.text.slice(0, maxInfoLength))),
   });
 }
 

@@ -2,7 +2,9 @@
 
 import { compareBytes } from '../../lib/codec/bytes.ts';
 import { allCharsets } from '../../lib/types/charset.ts';
+import { activityOf } from '../observe/activity.ts';
 import type { Condition } from '../session/diagnostics.ts';
+import type { Instance } from '../session/instance.ts';
 import { VARIABLE_ALIASES, VARIABLES, variableNamed } from '../session/variable-definitions.ts';
 import { formatVariable, readVariable } from '../session/variables.ts';
 import { accountToShow, formatCreateUser, formatGrants } from './account-tables.ts';
@@ -15,11 +17,25 @@ const SHORT_INFO_LENGTH = 100;
 const ROUTINE_COLUMNS =
   'Db Name Type Definer Modified Created Security_type Comment character_set_client collation_connection Database_Collation';
 
-function pairs(entries: () => [string, string][]): Listing {
-  return listing(() => entries().sort(([left], [right]) => compareBytes(left, right)), {
+function pairs(entries: () => [string, string][] | Promise<[string, string][]>): Listing {
+  return listing(async () => (await entries()).sort(([left], [right]) => compareBytes(left, right)), {
     Variable_name: text(([name]) => name),
     Value: text(([, value]) => value),
   });
+}
+
+async function statusOf(instance: Instance): Promise<[string, string][]> {
+  const [totals, sessions] = await Promise.all([activityOf(instance, 'totals'), activityOf(instance, 'sessions')]);
+  const total = (field: 'connections' | 'statements'): number => totals.reduce((sum, part) => sum + part[field], 0);
+  return Object.entries({
+    Connections: total('connections'),
+    Questions: total('statements'),
+    Queries: total('statements'),
+    Schema_version: instance.catalog.current.version,
+    Threads_connected: sessions.length,
+    Threads_running: sessions.filter((session) => session.text !== undefined).length,
+    Uptime: Math.floor((instance.host.clock.nowMs() - instance.startedMs) / 1000),
+  }).map(([name, value]) => [name, String(value)]);
 }
 
 function conditions(items: readonly Condition[]): Listing {
@@ -45,18 +61,7 @@ export const SESSION_SUBJECTS: Subjects = {
         ];
       }),
     ),
-  status: ({ instance: { connections, metrics, host, startedMs, catalog } }) =>
-    pairs(() =>
-      Object.entries({
-        Connections: connections.total,
-        Questions: metrics.statementCount,
-        Queries: metrics.statementCount,
-        Schema_version: catalog.current.version,
-        Threads_connected: connections.all().length,
-        Threads_running: connections.all().filter(({ activity }) => activity.text !== undefined).length,
-        Uptime: Math.floor((host.clock.nowMs() - startedMs) / 1000),
-      }).map(([name, value]) => [name, String(value)]),
-    ),
+  status: ({ instance }) => pairs(() => statusOf(instance)),
   warnings: ({ session }) => conditions([...session.diagnostics.conditions]),
   errors: ({ session }) => conditions(session.diagnostics.conditions.filter(({ level }) => level === 'Error')),
   'count warnings': ({ session }) => oneCount('@@session.warning_count', session.diagnostics.count),

@@ -2,7 +2,7 @@ import type { ColumnInfo } from '../../lib/schema/table-info.ts';
 import type { Datum, Row } from '../../lib/types/datum.ts';
 import type { Integer } from '../../lib/types/integer.ts';
 import { toInteger } from '../../lib/types/integer.ts';
-import { counterOf, countingBits, type IdAllocator } from '../catalog/auto-id.ts';
+import { counterOf, countingBits, type IdSource } from '../catalog/auto-id.ts';
 import type { Table } from '../catalog/table.ts';
 import type { Execution } from '../session/execution.ts';
 import { explicitAutoRandom } from './errors.ts';
@@ -12,7 +12,7 @@ export class AutoIncrementer {
   readonly #execution: Execution;
   readonly #position: number;
   readonly #column: ColumnInfo;
-  readonly #allocator: IdAllocator;
+  readonly #allocator: IdSource;
 
   constructor(execution: Execution, table: Table, position: number) {
     this.#execution = execution;

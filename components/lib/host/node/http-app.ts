@@ -10,9 +10,11 @@ export interface HttpAppOptions {
   readonly listenAddress: string;
   /** The routes that answer without a client certificate, besides `/metrics`. */
   readonly openRoutes: readonly string[];
+  /** In place of those of the host's registry. */
+  readonly metrics?: () => Promise<string>;
 }
 
-export function createHttpApp(host: Host, { listenAddress, openRoutes }: HttpAppOptions): FastifyInstance {
+export function createHttpApp(host: Host, { listenAddress, openRoutes, metrics }: HttpAppOptions): FastifyInstance {
   const app = Fastify({ requestTimeout: REQUEST_TIMEOUT_MS, routerOptions: { maxParamLength: 16_384 } });
   const open = new Set(['/metrics', ...openRoutes]);
   const isLoopback = LOOPBACK.test(parseAddress(listenAddress).host);
@@ -30,7 +32,7 @@ export function createHttpApp(host: Host, { listenAddress, openRoutes }: HttpApp
     if (objection) await reply.code(403).type('application/json').send(JSON.stringify(objection));
   });
   app.get('/metrics', async (_request, reply) =>
-    reply.type(host.metrics.contentType).send(await host.metrics.metrics()),
+    reply.type(host.metrics.contentType).send(await (metrics ? metrics() : host.metrics.metrics())),
   );
   return app;
 }

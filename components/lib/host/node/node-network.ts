@@ -36,7 +36,9 @@ export class NodeNetwork implements Network {
         const cause = error.code === 'EADDRINUSE' ? 'the port is in use' : error.message;
         reject(new StartupError(`cannot listen on ${address}: ${cause}`));
       });
-      server.listen({ ...parseAddress(address), backlog: 4096 }, () => resolve({ close: () => void server.close() }));
+      server.listen({ ...parseAddress(address), backlog: 4096, reusePort: options.shared }, () =>
+        resolve({ close: () => void server.close() }),
+      );
     });
   }
 

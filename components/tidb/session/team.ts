@@ -1,0 +1,11 @@
+import type { Counter, IdSource } from '../catalog/auto-id.ts';
+
+/** What the workers of one TiDB share, so that clients see one server. */
+export interface Team {
+  /** One element, in shared memory: how many connections are open. */
+  readonly connectionCount: Int32Array;
+  /** A part of every worker's `Activity`. */
+  activity(part: string): Promise<unknown[]>;
+  /** The first worker hands out all auto-increment values, so that they rise. It has none of this itself. */
+  readonly autoIncrement?: (counter: Counter) => IdSource;
+}
