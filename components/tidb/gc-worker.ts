@@ -16,8 +16,8 @@ export interface GcOptions {
   readonly host: Host;
   readonly kv: KvClient;
   readonly coordination: Coordination;
-  /** Names this server's hold on the safe point. A restart takes the hold over. */
-  readonly address: string;
+  /** Names this worker's hold on the safe point. A restart takes the hold over. */
+  readonly holder: string;
   globalVariable(name: string): Promise<string>;
 }
 
@@ -39,10 +39,10 @@ export class GcWorker {
 
   /** Call it before the server takes its first statement. */
   async hold(): Promise<void> {
-    const { kv, address } = this.#options;
+    const { kv, holder } = this.#options;
     const now = await kv.timestamp();
     const timestamp = kv.oldestPinned ?? now;
-    await kv.cluster.pd.call('holdSafePoint', { holder: `tidb/${address}`, timestamp, ttlMs: HOLD_TTL_MS });
+    await kv.cluster.pd.call('holdSafePoint', { holder: `tidb/${holder}`, timestamp, ttlMs: HOLD_TTL_MS });
   }
 
   close(): void {

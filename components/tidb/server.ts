@@ -47,7 +47,13 @@ export async function startTidb(host: Host, config: TidbConfig, { tls, team }: T
     team,
   });
   const globalVariable = (name: string): Promise<string> => sql.globalVariable(name);
-  const gc = new GcWorker({ host, kv, coordination, address: config.sql.address, globalVariable });
+  const gc = new GcWorker({
+    host,
+    kv,
+    coordination,
+    holder: `${config.sql.address}/${team?.place ?? 0}`,
+    globalVariable,
+  });
   await gc.hold();
   const listener = await host.network.listen(
     config.listenAddress,

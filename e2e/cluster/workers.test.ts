@@ -1,4 +1,6 @@
 /** Servers that use several cores, as real processes. */
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { eventually, startTestPlayground } from '../playground.fixture.ts';
 
@@ -57,6 +59,21 @@ test('auto-increment values rise across workers, and pass one that a client chos
   await clients[0].query('INSERT INTO counted VALUES (127)');
   for (const client of clients)
     await expect(client.query('INSERT INTO counted VALUES (NULL)')).rejects.toMatchObject({ errno: 1467 });
+});
+
+test('garbage collection spares a transaction on any worker', async () => {
+  const reader = clients.reduce((last, client) => (client.threadId > last.threadId ? client : last));
+  const other = clients.find((client) => client !== reader);
+  await other.query('CREATE TABLE kept (id INT PRIMARY KEY, n INT)');
+  await other.query('INSERT INTO kept VALUES (1, 1)');
+  await reader.query('START TRANSACTION WITH CONSISTENT SNAPSHOT');
+  await other.query('UPDATE kept SET n = 2');
+  const rounds = () => readFileSync(join(playground.dir, 'tidb-0.log'), 'utf8').split('collected garbage').length;
+  const before = rounds();
+  await other.query("SET GLOBAL tidb_gc_life_time = '1s', GLOBAL tidb_gc_run_interval = '1s'");
+  await eventually(() => rounds() > before + 2);
+  expect(await rows(reader, 'SELECT n FROM kept')).toEqual([['1']]);
+  await reader.query('COMMIT');
 });
 
 test("a long scan on TiKV's thread gives the same rows and errors", async () => {

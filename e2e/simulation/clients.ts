@@ -28,7 +28,7 @@ export interface Gateway extends RunningServer {
 export async function bootKvGateway(host: Host, name: string, pds: readonly string[]): Promise<Gateway> {
   const { kv, coordination } = connectClient(host, pds);
   const globalVariable = async (variable: string) => GC_VARIABLES[variable];
-  const gc = new GcWorker({ host, kv, coordination, address: name, globalVariable });
+  const gc = new GcWorker({ host, kv, coordination, holder: name, globalVariable });
   const halt = async () => gc.close();
   return { host, kv, halt, stop: halt, connect: () => Promise.reject(new Error('this scenario has no SQL')) };
 }

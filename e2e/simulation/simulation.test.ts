@@ -9,6 +9,7 @@ const REGRESSIONS: [seed: number, finding: string][] = [
   [157, 'a new leader withheld the snapshot that its first commit needed'],
   [198, 'a leader of two forgot a removal that had been acted on'],
   [235, "the workload's last read did not hold the safe point"],
+  [241, "another workload's last read did not hold the safe point"],
   [253, 'a PD leader of two forgot a removal that had been acted on'],
   [280, 'a leader of two forgot a removal that had been acted on'],
   [303, 'a PD member left before its removal was through Raft'],

@@ -2,7 +2,7 @@
 import { prefixRange } from '../../components/lib/codec/bytes.ts';
 import type { Reader, Transaction } from '../../components/lib/kv-client/kv.ts';
 import { type AppendTransaction, checkSnapshotIsolation } from './snapshot-isolation.ts';
-import { anyProtocol, anyReplica, type Client, outcomeOf, type Workload } from './workload.ts';
+import { anyProtocol, type Client, outcomeOf, readNow, type Workload } from './workload.ts';
 
 export const LIST_PREFIX = 'list/';
 export const LANES = 10;
@@ -44,10 +44,12 @@ export class ListAppend implements Workload {
   }
 
   /** Reads every lane at one timestamp, by keys or by a scan, perhaps from followers. */
-  async #survey({ kv, random }: Client, record: AppendTransaction): Promise<'ok'> {
+  async #survey(client: Client, record: AppendTransaction): Promise<'ok'> {
     const keys = Array.from({ length: LANES }, (_, lane) => this.#key(lane));
-    const snapshot = kv.snapshot(await kv.timestamp(), anyReplica(random));
-    const found = random.chance(0.5) ? await snapshot.batchGet(keys) : await scanAll(snapshot, random.chance(0.5));
+    const { random } = client;
+    const found = await readNow(client, (snapshot) =>
+      random.chance(0.5) ? snapshot.batchGet(keys) : scanAll(snapshot, random.chance(0.5)),
+    );
     for (const key of keys) record.steps.push({ kind: 'read', key, list: parse(found.get(key)) });
     return 'ok';
   }

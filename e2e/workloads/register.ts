@@ -1,7 +1,8 @@
 /** Reads and writes of single keys, which must be linearizable by whichever path they are served. */
+import type { Snapshot } from '../../components/lib/kv-client/kv.ts';
 import { MAX_TIMESTAMP } from '../../components/lib/protocol/timestamp.ts';
 import { checkLinearizable, type RegisterOperation } from './linearizability.ts';
-import { anyProtocol, anyReplica, type Client, outcomeOf, type Workload } from './workload.ts';
+import { anyProtocol, anyReplica, type Client, outcomeOf, readNow, type Workload } from './workload.ts';
 
 export const REGISTERS = ['register/a', 'register/b', 'register/c'];
 
@@ -23,10 +24,13 @@ export class Register implements Workload {
     return [...this.#histories.values()].flat().filter(({ outcome }) => outcome === 'ok').length;
   }
 
-  async #read({ kv, random, now }: Client, key: string): Promise<void> {
+  async #read(client: Client, key: string): Promise<void> {
+    const { kv, random, now } = client;
     const startedAt = now();
-    const timestamp = random.chance(0.6) ? MAX_TIMESTAMP : await kv.timestamp();
-    const value = await kv.snapshot(timestamp, anyReplica(random)).get(key);
+    const get = (snapshot: Snapshot): Promise<string | undefined> => snapshot.get(key);
+    const value = await (random.chance(0.6)
+      ? get(kv.snapshot(MAX_TIMESTAMP, anyReplica(random)))
+      : readNow(client, get));
     this.#histories.get(key)?.push({ kind: 'read', value, startedAt, endedAt: now(), outcome: 'ok' });
   }
 

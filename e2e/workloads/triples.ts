@@ -3,7 +3,7 @@
  * for a long time still goes on, and meets whatever readers have decided for it meanwhile.
  */
 import { REGISTERS } from './register.ts';
-import { anyProtocol, anyReplica, type Client, check, type Outcome, outcomeOf, type Workload } from './workload.ts';
+import { anyProtocol, type Client, check, type Outcome, outcomeOf, readNow, type Workload } from './workload.ts';
 
 export class Triples implements Workload {
   readonly name = 'triples';
@@ -35,9 +35,9 @@ export class Triples implements Workload {
     this.#committing.delete(id);
   }
 
-  async #read({ kv, random }: Client, id: number, keys: readonly string[]): Promise<void> {
+  async #read(client: Client, id: number, keys: readonly string[]): Promise<void> {
     const outcome = this.#outcomes[id];
-    const { size } = await kv.snapshot(await kv.timestamp(), anyReplica(random)).batchGet(keys);
+    const { size } = await readNow(client, (snapshot) => snapshot.batchGet(keys));
     const seen = `${size} of the keys ${keys}`;
     check(outcome !== 'ok' || size === keys.length, () => `an acknowledged transaction left ${seen}`);
     check(outcome !== 'failed' || size === 0, () => `a failed transaction left ${seen}`);

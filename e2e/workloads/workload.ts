@@ -2,7 +2,7 @@
 import type { Clock } from '../../components/lib/host/host.ts';
 import type { SeededRandom } from '../../components/lib/host/simulated/seeded-random.ts';
 import { KvError } from '../../components/lib/kv-client/errors.ts';
-import type { KvStore, ReadOptions, TransactionOptions } from '../../components/lib/kv-client/kv.ts';
+import type { KvStore, ReadOptions, Snapshot, TransactionOptions } from '../../components/lib/kv-client/kv.ts';
 
 /** A broken promise of the database. */
 export class Anomaly extends Error {
@@ -72,6 +72,15 @@ export async function withConnection<Result>(
 export function anyProtocol(random: SeededRandom): TransactionOptions {
   const mode = random.pick(['optimistic', 'pessimistic'] as const);
   return { mode, asyncCommit: random.chance(0.6), onePhaseCommit: random.chance(0.6) };
+}
+
+/** Reads a fresh snapshot, perhaps from followers, and keeps garbage collection from passing it meanwhile. */
+export async function readNow<Result>(
+  { kv, random }: Client,
+  read: (snapshot: Snapshot) => Promise<Result>,
+): Promise<Result> {
+  const timestamp = await kv.timestamp();
+  return read(kv.snapshot(timestamp, anyReplica(random))).finally(kv.pin(timestamp));
 }
 
 export function anyReplica(random: SeededRandom): ReadOptions {

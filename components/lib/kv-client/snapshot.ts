@@ -145,7 +145,7 @@ export class ClusterSnapshot implements Snapshot {
         return undefined;
       });
       if (!response) continue;
-      const { page, resume, locks } = response;
+      const { page, resume, locks }: ScanResponse<Page> = response;
       const hasAdvanced = resume !== (reverse ? part.at(-1)?.end : part[0].start);
       if (hasAdvanced) attempts = this.#newAttempts();
       isLong = resume !== undefined && !locks;

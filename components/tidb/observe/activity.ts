@@ -59,16 +59,19 @@ export async function activityOf<Part extends keyof Activity>(
 /** One for each shape, of those that several workers have kept. */
 export function mergeSummaries(summaries: readonly StatementSummary[]): StatementSummary[] {
   const byShape = Map.groupBy(summaries, ({ database, normalized }) => `${database}\0${normalized}`);
-  return Array.from(byShape.values(), (parts) =>
-    parts.reduce((merged, part) => ({
-      ...merged,
-      firstSeenMs: Math.min(merged.firstSeenMs, part.firstSeenMs),
-      lastSeenMs: Math.max(merged.lastSeenMs, part.lastSeenMs),
-      count: merged.count + part.count,
-      errors: merged.errors + part.errors,
-      rows: merged.rows + part.rows,
-      totalMs: merged.totalMs + part.totalMs,
-      maxMs: Math.max(merged.maxMs, part.maxMs),
-    })),
-  );
+  return Array.from(byShape.values(), (parts) => {
+    const all = (field: 'firstSeenMs' | 'lastSeenMs' | 'maxMs'): number[] => parts.map((part) => part[field]);
+    const total = (field: 'count' | 'errors' | 'rows' | 'totalMs'): number =>
+      parts.reduce((sum, part) => sum + part[field], 0);
+    return {
+      ...parts[0],
+      firstSeenMs: Math.min(...all('firstSeenMs')),
+      lastSeenMs: Math.max(...all('lastSeenMs')),
+      maxMs: Math.max(...all('maxMs')),
+      count: total('count'),
+      errors: total('errors'),
+      rows: total('rows'),
+      totalMs: total('totalMs'),
+    };
+  });
 }

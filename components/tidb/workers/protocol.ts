@@ -5,6 +5,7 @@ import type { TidbConfig } from '../config.ts';
 import type { Activity } from '../observe/activity.ts';
 
 export interface WorkerSetup {
+  readonly place: number;
   readonly config: TidbConfig;
   readonly log: LogConfig;
   readonly connectionCount: Int32Array;

@@ -9,7 +9,7 @@ import type { TidbServer } from '../server.ts';
 import type { MainService, WorkerService, WorkerSetup } from './protocol.ts';
 import { prepareServer } from './serve.ts';
 
-const { config, log, connectionCount } = workerData as WorkerSetup;
+const { place, config, log, connectionCount } = workerData as WorkerSetup;
 const { host, telemetry } = await createServerHost('tidb', log, config.certificates);
 let server: TidbServer | undefined;
 
@@ -29,7 +29,7 @@ function autoIncrement(counter: Counter): IdSource {
 const service: WorkerService = {
   async start() {
     const activity = (part: string): Promise<unknown[]> => main.activity(part as keyof Activity);
-    server = await prepareServer(config)(host, { connectionCount, activity, autoIncrement });
+    server = await prepareServer(config)(host, { place, connectionCount, activity, autoIncrement });
   },
   async end(how) {
     await server?.[how]();

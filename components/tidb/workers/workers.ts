@@ -20,6 +20,7 @@ import { asSqlError } from '../transaction/errors.ts';
 import type { MainService, Outcome, WorkerService, WorkerSetup } from './protocol.ts';
 
 export class Workers implements Team {
+  readonly place = 0;
   readonly connectionCount = new Int32Array(new SharedArrayBuffer(4));
   readonly #host: Host;
   readonly #threads: Thread<WorkerService>[];
@@ -27,12 +28,12 @@ export class Workers implements Team {
 
   /** The further workers load their code meanwhile, but serve only after `start`. */
   constructor(host: Host, config: TidbConfig, log: LogConfig) {
-    const workerData: WorkerSetup = { config, log, connectionCount: this.connectionCount };
+    const setupOf = (place: number): WorkerSetup => ({ place, config, log, connectionCount: this.connectionCount });
     const resourceLimits = { maxOldGenerationSizeMb: config.workerHeapBytes && config.workerHeapBytes / 2 ** 20 };
     const service: MainService = { activity: (part) => this.activity(part), count: (...call) => this.#count(...call) };
     this.#host = host;
-    this.#threads = Array.from({ length: config.workers - 1 }, () =>
-      startThread<WorkerService>(import.meta.url, 'worker', { workerData, resourceLimits }, service),
+    this.#threads = Array.from({ length: config.workers - 1 }, (_, at) =>
+      startThread<WorkerService>(import.meta.url, 'worker', { workerData: setupOf(at + 1), resourceLimits }, service),
     );
     for (const { ended } of this.#threads) void ended.then(host.abort);
   }

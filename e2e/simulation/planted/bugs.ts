@@ -84,6 +84,11 @@ export const PLANTED_BUGS: Readonly<Record<string, PlantedBug>> = {
     hunt: { ...BUSY, faults: ['split'] },
     symptom: WRONG_DATA,
   },
+  'trust a pessimistic lock that a crash has dropped': {
+    edits: [['tikv/txn/prewrite.ts', 'history.own || isOvertaken', 'history.own']],
+    hunt: { ...BUSY, tikv: 3, thinkMs: 10, faults: ['crash'] },
+    symptom: WRONG_DATA,
+  },
   'read past a lock': {
     edits: [['tikv/reads.ts', 'lock && blocksRead(lock, ts, bypass)', 'false']],
     hunt: { ...BUSY, faults: ['split'] },
