@@ -2,7 +2,7 @@ import type { Host } from '../lib/host/host.ts';
 import { waitUntil } from '../lib/host/time.ts';
 import type { PdMember } from '../lib/protocol/pd-service.ts';
 import { peerOn, votersOf } from '../lib/protocol/region.ts';
-import { isPending, keepsQuorum } from '../lib/raftstore/leader-policy.ts';
+import { keepsQuorum, needsSnapshot } from '../lib/raftstore/leader-policy.ts';
 import type { Liveness } from '../lib/raftstore/liveness.ts';
 import type { Replica } from '../lib/raftstore/replica.ts';
 import { PdProblem } from './errors.ts';
@@ -112,7 +112,7 @@ export class Members {
     const leaving = region.peers.find(({ id }) => !findMember(metadata, id));
     const joining = listMembers(metadata).find(({ id }) => !peerOn(region, id));
     const ready = region.peers.find(
-      ({ id, storeId, role }) => role === 'learner' && !isPending(node, id) && this.#liveness.isAlive(storeId),
+      ({ id, storeId, role }) => role === 'learner' && !needsSnapshot(node, id) && this.#liveness.isAlive(storeId),
     );
     if (leaving?.id === replica.peerId) await this.handOver();
     else if (leaving) await replica.change({ kind: 'remove-peer', peer: leaving });

@@ -1,5 +1,5 @@
 /** TiFlash's storage, read directly and compared with TiKV's at the same timestamp. */
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { prefixRange } from '../../components/lib/codec/bytes.ts';
 import { recordPrefix } from '../../components/lib/codec/table-key.ts';
 import { OBJECTS, readAllJson } from '../../components/lib/schema/catalog-keys.ts';
@@ -118,6 +118,23 @@ test(
     cluster.start('tiflash-0');
     await cluster.sleep(3000);
     expect(await expectSame()).toBe(2);
+  }),
+);
+
+test(
+  'a replica is not available until its snapshot is installed, however long that takes',
+  calmly(OPTIONS, async (cluster) => {
+    const { query } = await start(cluster, '(a INT PRIMARY KEY)');
+    const status = () => query('SELECT available FROM information_schema.tiflash_replica');
+    await query('INSERT INTO t VALUES (1)');
+    const stall = vi.spyOn(cluster.columnStores[0].store, 'admit').mockImplementation(() => cluster.sleep(100));
+    await query('ALTER TABLE t SET TIFLASH REPLICA 1');
+    await cluster.sleep(30_000);
+    expect(stall).toHaveBeenCalled();
+    expect(await status()).toEqual([['0']]);
+    stall.mockRestore();
+    await cluster.sleep(8000);
+    expect(await status()).toEqual([['1']]);
   }),
 );
 

@@ -6,20 +6,15 @@ import type { Liveness } from './liveness.ts';
 const MAX_TRANSFER_LAG = 128;
 
 /** Whether a follower has yet to get a snapshot, or to catch up after one. */
-export function isPending(node: RaftNode, peerId: PeerId): boolean {
+export function needsSnapshot(node: RaftNode, peerId: PeerId): boolean {
   const progress = node.leadership?.followers.get(peerId);
   return progress !== undefined && progress.match < node.log.compacted.index;
-}
-
-export function pendingPeers(node: RaftNode, region: Region): Peer[] {
-  return region.peers.filter((peer) => isPending(node, peer.id));
 }
 
 /** Whether the Region could go on committing at once with the voters of `changed`. */
 export function keepsQuorum(node: RaftNode, changed: Region, liveness: Liveness): boolean {
   const voters = votersOf(changed);
-  const pending = pendingPeers(node, changed);
-  const able = voters.filter((peer) => liveness.isAlive(peer.storeId) && !pending.includes(peer));
+  const able = voters.filter((peer) => liveness.isAlive(peer.storeId) && !needsSnapshot(node, peer.id));
   return able.length * 2 > voters.length;
 }
 

@@ -41,6 +41,8 @@ export interface Envelope {
   readonly replicated?: number;
   /** On the last heartbeat before the leader hibernates. */
   readonly hibernate?: boolean;
+  /** On a follower's replies: it has accepted a snapshot, and serves nothing until that is installed. */
+  readonly installing?: boolean;
 }
 
 export interface SnapshotHeader {

@@ -23,7 +23,7 @@ import {
   type WriteCommand,
 } from './commands.ts';
 import { leaseMs, type RaftstoreConfig } from './config.ts';
-import { canTakeOver, isPending, isSettled, keepsQuorum, replicatedIndex } from './leader-policy.ts';
+import { canTakeOver, isSettled, keepsQuorum, needsSnapshot, replicatedIndex } from './leader-policy.ts';
 import { Lease } from './lease.ts';
 import type { Liveness } from './liveness.ts';
 import type { LocalStorage, ProgressRecord, ReplicaRecord } from './local-storage.ts';
@@ -154,6 +154,11 @@ export class Replica {
     return this.#destroyed;
   }
 
+  /** Whether a follower cannot serve yet: it has a snapshot to get, to install, or to catch up after. */
+  isPending(peerId: PeerId): boolean {
+    return needsSnapshot(this.node, peerId) || (this.isLeader && this.#links.isInstalling(peerId));
+  }
+
   /** Settles once the write is applied here. It keeps its place in the order of calls. */
   write(command: WriteCommand): Promise<void> {
     const error = this.#leaderError() ?? accessError(this.region, command.version);
@@ -227,14 +232,16 @@ export class Replica {
     this.#context.activate(this);
   }
 
-  receive({ message, replicated, hibernate }: Envelope, fromStoreId: StoreId): void {
+  receive({ message, replicated, hibernate, installing }: Envelope, fromStoreId: StoreId): void {
     if (this.installing && message.kind === 'campaign-now') return;
     this.#links.learn(message.from, fromStoreId);
     if (message.kind === 'heartbeat-reply' || message.kind === 'append-accepted') this.#context.activate(this);
     else this.wake();
-    const wasPending = isPending(this.node, message.from);
+    const wasPending = this.isPending(message.from);
+    this.#links.noteInstalling(message.from, installing === true);
+    if (installing) this.wake();
     this.node.step(message);
-    if (wasPending && !isPending(this.node, message.from)) this.#context.onStatusChanged(this);
+    if (wasPending && !this.isPending(message.from)) this.#context.onStatusChanged(this);
     if (message.from !== this.node.leaderId || message.term !== this.node.term) return;
     this.ledAtMs = this.#context.host.clock.monotonicMs();
     this.log.replicated = Math.max(this.log.replicated, replicated ?? 0);
@@ -420,7 +427,12 @@ export class Replica {
   }
 
   #send(message: Message): void {
-    this.#links.send(message, this.region, { replicated: this.log.replicated, hibernate: this.#hibernating });
+    const installing = this.installing !== undefined;
+    this.#links.send(message, this.region, {
+      replicated: this.log.replicated,
+      hibernate: this.#hibernating,
+      installing,
+    });
   }
 
   /** Raft ignores this message; a member that has applied the removal answers it with `peerRemoved`. */

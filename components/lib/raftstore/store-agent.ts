@@ -6,7 +6,6 @@ import type { PdClient } from '../kv-client/pd-client.ts';
 import type { Order, PdError, RegionReport, StoreStats } from '../protocol/pd-service.ts';
 import { isSameEpoch, type RegionId } from '../protocol/region.ts';
 import { Refusal } from '../rpc/rpc.ts';
-import { pendingPeers } from './leader-policy.ts';
 import type { Raftstore } from './raftstore.ts';
 import type { Replica } from './replica.ts';
 
@@ -166,7 +165,7 @@ export class StoreAgent {
     if (isLeading && !replica.isHibernating) this.#busySinceMs.set(replica, nowMs);
     else this.#busySinceMs.delete(replica);
     if (!isLeading) return undefined;
-    const pendingPeerIds = pendingPeers(node, region).map((peer) => peer.id);
+    const pendingPeerIds = region.peers.map((peer) => peer.id).filter((id) => replica.isPending(id));
     return {
       region,
       leaderStoreId: raftstore.storeId,
