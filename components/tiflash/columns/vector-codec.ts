@@ -2,7 +2,7 @@
 import { compressSync, uncompressSync } from 'lz4-napi';
 import { pack, unpack } from '../../lib/codec/packed-data.ts';
 import { packRows, unpackRows } from '../../lib/codec/packed-rows.ts';
-import type { Cell, Vector } from './vector.ts';
+import type { Cell, NumberArray, Vector } from './vector.ts';
 
 type Stored =
   | readonly [kind: 'numbers', nulls: Uint8Array | undefined, values: StoredNumbers, times: StoredNumbers | undefined]
@@ -55,7 +55,7 @@ function toStored(vector: Vector): Stored {
   }
 }
 
-function narrow(values: Float64Array): StoredNumbers {
+function narrow(values: NumberArray): StoredNumbers {
   let low = Number.POSITIVE_INFINITY;
   let high = Number.NEGATIVE_INFINITY;
   for (let row = 0; row < values.length; row++) {
@@ -71,11 +71,20 @@ function narrow(values: Float64Array): StoredNumbers {
   return [width, low, new Uint8Array(distances.buffer)];
 }
 
-function widen([width, base, bytes]: StoredNumbers): Float64Array {
+function widen([width, base, bytes]: StoredNumbers): NumberArray {
   if (width === 8) return new Float64Array(aligned(bytes));
-  const values = new Float64Array(new ARRAYS[width](aligned(bytes)));
-  if (base !== 0) for (let row = 0; row < values.length; row++) values[row] += base;
+  const distances = new ARRAYS[width](aligned(bytes));
+  const fits = (value: number): boolean => value === (value | 0);
+  const isNarrow = fits(base) && fits(base + (width === 4 ? largestOf(distances) : 2 ** (8 * width)));
+  const values = isNarrow ? new Int32Array(distances) : new Float64Array(distances);
+  if (base !== 0) for (let row = 0, end = values.length; row < end; row++) values[row] += base;
   return values;
+}
+
+function largestOf(values: ArrayLike<number>): number {
+  let largest = 0;
+  for (let row = 0, end = values.length; row < end; row++) if (values[row] > largest) largest = values[row];
+  return largest;
 }
 
 function aligned(bytes: Uint8Array): ArrayBuffer {

@@ -37,6 +37,15 @@ test('cells of every kind come back from a vector, and from its stored form', ()
   );
 });
 
+test.each([
+  [[-(2 ** 31), 2 ** 31 - 1], Int32Array],
+  [[0, 2 ** 31], Float64Array],
+  [[2 ** 31 - 1, 2 ** 31], Float64Array],
+  [[-(2 ** 31) - 1, -(2 ** 31)], Float64Array],
+])('%j comes back from its stored form in 32 bits only if it fits', (cells, array) => {
+  expect(decodeVector(encodeVector(vectorOf(cells)))).toMatchObject({ values: array.from(cells) });
+});
+
 test('repeated strings get a dictionary, and numbers that lie close are stored in a byte each', () => {
   expect(vectorOf(Array.from({ length: 100 }, (_, row) => `value ${row % 5}`))).toMatchObject({
     kind: 'dictionary',

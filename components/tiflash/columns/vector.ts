@@ -14,12 +14,15 @@ export type Cell = number | bigint | Bytes | DateTime | Json | null;
 /** One byte a row, 1 for NULL. Absent when no row is NULL. */
 type Nulls = Uint8Array | undefined;
 
+/** What has been read from a file is in 32 bits where it fits: scans are bound by the speed of memory. */
+export type NumberArray = Float64Array | Int32Array;
+
 export type Vector =
   /** `values` has 0 for NULL. Dates have `times` too, unless all are at midnight. */
   | {
       readonly kind: 'numbers';
-      readonly values: Float64Array;
-      readonly times: Float64Array | undefined;
+      readonly values: NumberArray;
+      readonly times: NumberArray | undefined;
       readonly nulls: Nulls;
     }
   /** The `entries` are distinct, and NULL is stored as the empty string. */
@@ -91,7 +94,7 @@ export function constantVector(cell: Cell, length: number): Vector {
 export function sizeOf(vector: Vector): number {
   switch (vector.kind) {
     case 'numbers':
-      return vector.values.byteLength * (vector.times ? 2 : 1);
+      return vector.values.byteLength + (vector.times?.byteLength ?? 0);
     case 'dictionary':
       return vector.entries.reduce((sum, entry) => sum + OBJECT_BYTES + entry.length, vector.codes.byteLength);
     case 'text':

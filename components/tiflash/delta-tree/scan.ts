@@ -1,9 +1,9 @@
 /** Reading a segment at a timestamp. No row is copied: a batch is stored vectors, and which of their rows count. */
-import { type Bytes, isBelowEnd, type KeyRange } from '../../lib/codec/bytes.ts';
+import { type Bytes, containsKey, isBelowEnd, type KeyRange } from '../../lib/codec/bytes.ts';
 import { bytesAt, cellAt, type Vector } from '../columns/vector.ts';
 import type { Block } from './block.ts';
 import type { DeltaIndex, Placement } from './delta-index.ts';
-import { DELETED, firstWhere, HANDLE, VERSION } from './row-version.ts';
+import { DELETED, firstWhere, HANDLE, type RowFormat, VERSION } from './row-version.ts';
 import type { SegmentView } from './segment.ts';
 import type { Stable } from './stable.ts';
 
@@ -38,6 +38,8 @@ export async function* scanSegment(view: SegmentView, spec: ScanSpec): AsyncGene
   const index = await view.index;
   const packCount = stable?.packs.length ?? 0;
   const visibleDelta: number[] = [];
+  if (stable && index.placements.length === 0 && isSettled(view, stable, spec))
+    return yield* wholePacks(stable, format, spec);
   for (let pack = 0; pack <= packCount; pack++) {
     // Bounds may skip a pack, but never a delta row: that one may be what replaces or deletes a stable row.
     const winners = await chooseDeltaRows(index, stable, pack, spec);
@@ -45,7 +47,7 @@ export async function* scanSegment(view: SegmentView, spec: ScanSpec): AsyncGene
     if (!stable || pack === packCount || isOutOfBounds(stable, pack, spec.bounds)) continue;
     const selection = await selectStableRows(view, stable, pack, winners, spec);
     if (selection?.length === 0) continue;
-    const vectors = await Promise.all(spec.columnIds.map((id) => stable.vector(pack, id, format)));
+    const vectors = await stable.vectors(pack, spec.columnIds, format);
     yield { rows: stable.packs[pack].rows, vectors, selection };
   }
   const ordinals = Uint32Array.from(visibleDelta).sort();
@@ -56,6 +58,22 @@ export async function* scanSegment(view: SegmentView, spec: ScanSpec): AsyncGene
     const selection = to - from === block.rows ? undefined : ordinals.slice(from, to).map((ordinal) => ordinal - base);
     yield { rows: block.rows, vectors: spec.columnIds.map((id) => block.column(id, format)), selection };
     from = to;
+  }
+}
+
+/** Whether every row of the stable layer is wanted, live and old enough, as in data that nobody is writing to. */
+function isSettled({ delta }: SegmentView, { packs }: Stable, { ranges, visibleFrom }: ScanSpec): boolean {
+  const covers = (range: KeyRange): boolean =>
+    containsKey(range, packs[0].firstHandle) && containsKey(range, packs[packs.length - 1].lastHandle);
+  const isAllVisible = packs.every((pack) => pack.obsoleteRows === 0 && pack.newestVersion >= visibleFrom);
+  return packs.length > 0 && isAllVisible && delta.deletes.length === 0 && ranges.some(covers);
+}
+
+async function* wholePacks(stable: Stable, format: RowFormat, spec: ScanSpec): AsyncGenerator<ColumnBatch> {
+  for (const [pack, { rows }] of stable.packs.entries()) {
+    if (isOutOfBounds(stable, pack, spec.bounds)) continue;
+    const vectors = stable.vectors(pack, spec.columnIds, format);
+    yield { rows, vectors: Array.isArray(vectors) ? vectors : await vectors, selection: undefined };
   }
 }
 
@@ -118,7 +136,7 @@ async function selectStableRows(
 
 /** Of each handle, only the newest version at or below the timestamp shows, and that unless it is a delete mark. */
 async function hideInvisible(stable: Stable, pack: number, visibleFrom: Bytes, hidden: Uint8Array): Promise<void> {
-  const [handles, versions, marks] = await Promise.all([HANDLE, VERSION, DELETED].map((id) => stable.vector(pack, id)));
+  const [handles, versions, marks] = await stable.vectors(pack, [HANDLE, VERSION, DELETED]);
   let decided: Bytes | undefined;
   for (let row = 0; row < hidden.length; row++) {
     const handle = bytesAt(handles, row);

@@ -92,6 +92,11 @@ export class Stable {
     );
   }
 
+  vectors(pack: number, columnIds: readonly number[], format?: RowFormat): Vector[] | Promise<Vector[]> {
+    const vectors = columnIds.map((id) => this.vector(pack, id, format));
+    return vectors.every((vector): vector is Vector => !(vector instanceof Promise)) ? vectors : Promise.all(vectors);
+  }
+
   /** A whole pack, for a rewrite: what it reads is about to be obsolete, so it is not cached. */
   async block(pack: number, format: RowFormat): Promise<Block> {
     const ids = [...KEY_COLUMNS, ...format.columns.keys()];

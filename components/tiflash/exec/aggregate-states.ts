@@ -5,6 +5,7 @@ import type { Datum, Integer, Row } from '../../lib/types/datum.ts';
 import { Decimal } from '../../lib/types/decimal.ts';
 import type { FieldType } from '../../lib/types/field-type.ts';
 import { isRealType } from '../../lib/types/type-traits.ts';
+import type { NumberArray } from '../columns/vector.ts';
 import { type Column, columnOf, grown, isNumbers, numbers, readerOf } from './batch.ts';
 import { scaleOfCells } from './fused.ts';
 
@@ -13,8 +14,6 @@ export interface GroupedRows {
   /** By place in the selection. */
   readonly groups: Int32Array;
   readonly groupCount: number;
-  /** When there are few groups: the selected rows of each. A sum over those stays in a register. */
-  readonly rowsByGroup?: readonly Uint32Array[];
 }
 
 export interface AggregateState {
@@ -69,7 +68,7 @@ class Counts implements AggregateState {
 /** Adds the selected values from `start` on to their groups' sums, and stops at one that would pass `limit`. */
 function addUp(
   sums: Float64Array,
-  values: Float64Array,
+  values: NumberArray,
   { selection, groups }: GroupedRows,
   start: number,
   limit: number,
@@ -82,40 +81,13 @@ function addUp(
   return selection.length;
 }
 
-/** Adds each group's rows at once. False, with nothing added, when a sum might pass `limit` on the way. */
-function addUpByGroup(
-  sums: Float64Array,
-  values: Float64Array,
-  rowsByGroup: readonly Uint32Array[],
-  limit: number,
-): boolean {
-  const totals: number[] = [];
-  for (const [group, rows] of rowsByGroup.entries()) {
-    totals.push(sums[group] + sumOf(values, rows, limit - Math.abs(sums[group])));
-  }
-  if (totals.some(Number.isNaN)) return false;
-  sums.set(totals);
-  return true;
-}
-
-/** NaN when the magnitudes add up to more than `limit`. */
-function sumOf(values: Float64Array, rows: Uint32Array, limit: number): number {
-  let sum = 0;
-  let magnitude = 0;
-  for (let at = 0; at < rows.length; at++) {
-    const value = values[rows[at]];
-    sum += value;
-    magnitude += Math.abs(value);
-  }
-  return magnitude <= limit ? sum : Number.NaN;
-}
-
-class Sums implements AggregateState {
+export class Sums implements AggregateState {
   readonly #aggregate: Aggregate;
   readonly #create: () => Accumulator;
   readonly #context: EvalContext;
   readonly #counts: Counts;
   readonly #type: FieldType;
+  readonly #limit: number;
   #sums = new Float64Array(1);
   /** What a double could not hold exactly, by group. */
   readonly #carried = new Map<number, Decimal>();
@@ -126,6 +98,7 @@ class Sums implements AggregateState {
     this.#context = context;
     this.#type = aggregate.args[0].type;
     this.#counts = new Counts(this.#type);
+    this.#limit = isRealType(this.#type) ? Number.POSITIVE_INFINITY : Number.MAX_SAFE_INTEGER;
   }
 
   add(args: readonly Column[], rows: GroupedRows): void {
@@ -145,8 +118,7 @@ class Sums implements AggregateState {
     const { nulls } = column;
     const values = nulls ? column.values.map((value, row) => (nulls[row] ? 0 : value)) : column.values;
     const sums = this.#sums;
-    const limit = isRealType(this.#type) ? Number.POSITIVE_INFINITY : Number.MAX_SAFE_INTEGER;
-    if (rows.rowsByGroup && addUpByGroup(sums, values, rows.rowsByGroup, limit)) return;
+    const limit = this.#limit;
     for (
       let at = addUp(sums, values, rows, 0, limit);
       at < selection.length;
@@ -155,6 +127,15 @@ class Sums implements AggregateState {
       this.#carry(groups[at], new Decimal(sums[groups[at]], scale));
       sums[groups[at]] = 0;
     }
+  }
+
+  /** For rows that were added up elsewhere, and had no NULL. */
+  addSubtotal(group: number, subtotal: number): void {
+    this.#sums = grown(this.#sums, group + 1);
+    const sum = this.#sums[group] + subtotal;
+    const fits = !(Math.abs(sum) > this.#limit);
+    if (!fits) this.#carry(group, new Decimal(this.#sums[group], scaleOfCells(this.#type)));
+    this.#sums[group] = fits ? sum : subtotal;
   }
 
   partial(group: number, rowCount: number): Row {

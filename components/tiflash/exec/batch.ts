@@ -10,7 +10,7 @@ import { Decimal } from '../../lib/types/decimal.ts';
 import type { FieldType } from '../../lib/types/field-type.ts';
 import { isStringType } from '../../lib/types/type-traits.ts';
 import { cellOf, cellReader } from '../columns/cells.ts';
-import { cellAt, lengthOf, type Vector, vectorOf } from '../columns/vector.ts';
+import { cellAt, lengthOf, type NumberArray, type Vector, vectorOf } from '../columns/vector.ts';
 
 export const BATCH_ROWS = 8192;
 const MAX_ENTRIES = 2048;
@@ -55,7 +55,7 @@ export function* slices({ size, columns, selection }: Batch): Generator<Batch> {
   }
 }
 
-export function numbers(values: Float64Array, nulls?: Uint8Array): Numbers {
+export function numbers(values: NumberArray, nulls?: Uint8Array): Numbers {
   return { kind: 'numbers', values, nulls, times: undefined };
 }
 
@@ -94,9 +94,9 @@ export function rowsOf({ columns, selection }: Batch, types: readonly FieldType[
   return Array.from(selection, (row) => readers.map((read) => read(row)));
 }
 
-function gatherNumbers(values: Float64Array, rows: Uint32Array): Float64Array {
-  const gathered = new Float64Array(rows.length);
-  for (let at = 0; at < rows.length; at++) gathered[at] = values[rows[at]];
+function gatherNumbers(values: NumberArray, rows: Uint32Array): NumberArray {
+  const gathered = values instanceof Int32Array ? new Int32Array(rows.length) : new Float64Array(rows.length);
+  for (let at = 0, end = rows.length; at < end; at++) gathered[at] = values[rows[at]];
   return gathered;
 }
 
@@ -143,7 +143,11 @@ export function concatenate(parts: readonly Column[], type: FieldType): Column {
   const size = parts.reduce((sum, part) => sum + sizeOfColumn(part), 0);
   let offset = 0;
   if (parts.every(isNumbers)) {
-    const joined = numbers(new Float64Array(size), parts.some((part) => part.nulls) ? new Uint8Array(size) : undefined);
+    const isNarrow = parts.every(({ values }) => values instanceof Int32Array);
+    const joined = numbers(
+      isNarrow ? new Int32Array(size) : new Float64Array(size),
+      parts.some((part) => part.nulls) ? new Uint8Array(size) : undefined,
+    );
     for (const { values, nulls } of parts) {
       joined.values.set(values, offset);
       if (nulls) joined.nulls?.set(nulls, offset);

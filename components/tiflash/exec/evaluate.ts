@@ -1,5 +1,4 @@
 /** Expressions over batches, each batch by the fastest way that its columns allow. */
-import { LRUCache } from 'lru-cache';
 import { asCondition } from '../../lib/expression/coerce.ts';
 import { compileExpression } from '../../lib/expression/compile.ts';
 import type { EvalContext } from '../../lib/expression/context.ts';
@@ -8,35 +7,14 @@ import { visit } from '../../lib/expression/tree.ts';
 import type { Datum } from '../../lib/types/datum.ts';
 import { BOOLEAN } from '../../lib/types/type-constructors.ts';
 import { sameType } from '../../lib/types/type-traits.ts';
+import type { NumberArray } from '../columns/vector.ts';
 import { type Batch, type Column, columnOf, grown, isNumbers, type Numbers, numbers, readerOf } from './batch.ts';
-import { type Fused, fuse } from './fused.ts';
+import { comparesSameColumn, type Fused, fuse } from './fused.ts';
+import { loopOf } from './loops.ts';
 
 export type ColumnEvaluator = (batch: Batch) => Column;
 
-/** Runs over the selected rows, fills `output`, and returns how much of it. */
-type Loop = (
-  inputs: readonly Float64Array[],
-  constants: readonly number[],
-  selection: Uint32Array,
-  output: Float64Array | Uint32Array,
-) => number;
-
-const loops = new LRUCache<string, Loop>({
-  max: 1024,
-  memoMethod: (source) => new Function('inputs', 'constants', 'selection', 'output', source) as Loop,
-});
-const magnitudes = new WeakMap<Float64Array, number>();
-
-function loopOf({ inputs, constants }: Fused, statement: string): Loop {
-  const names = [
-    ...inputs.map((_, at) => `v${at} = inputs[${at}]`),
-    ...constants.map((_, at) => `k${at} = +constants[${at}]`),
-  ];
-  const loop = `for (let at = 0; at < selection.length; at++) { const row = selection[at]; ${statement} }`;
-  return loops.memo(
-    `'use strict'; ${names.map((name) => `const ${name};`).join('')} let count = 0; ${loop} return count;`,
-  );
-}
+const magnitudes = new WeakMap<NumberArray, number>();
 
 /** Stored vectors are cached, so this is mostly computed once for each. */
 function largestIn({ values }: Numbers): number {
@@ -50,12 +28,12 @@ function largestIn({ values }: Numbers): number {
 }
 
 /** The result gives the inputs of the fused code, or nothing for a batch on which that would be wrong. */
-function compileInputs(fused: Fused, context: EvalContext): (batch: Batch) => Numbers[] | undefined {
+export function compileInputs(fused: Fused, context: EvalContext): (batch: Batch) => Numbers[] | undefined {
   const evaluators = fused.inputs.map((input) => byValue(input, context));
   return (batch) => {
     const inputs = evaluators.map((evaluate) => evaluate(batch));
     if (!inputs.every(isNumbers) || (!fused.isStrict && inputs.some((input) => input.nulls))) return undefined;
-    return !fused.isExact || fused.isExact(inputs.map(largestIn)) ? inputs : undefined;
+    return !fused.isExact || fused.isExact(inputs.map(largestIn), batch.selection.length) ? inputs : undefined;
   };
 }
 
@@ -168,14 +146,13 @@ function compileInto(
   const fused = expression.kind === 'column' ? undefined : fuse(expression, 'value', context);
   if (!fused) return slowly;
   const inputsOf = compileInputs(fused, context);
-  const loop = loopOf(fused, `output[row] = ${fused.code};`);
+  const loop = loopOf(fused, `output[row] = ${fused.codes[0]};`);
   return (batch) => {
     const inputs = inputsOf(batch);
     if (!inputs) return slowly(batch);
     const values = allocate(batch.size);
     loop(
       inputs.map((input) => input.values),
-      fused.constants,
       batch.selection,
       values,
     );
@@ -188,16 +165,15 @@ function compileCondition(condition: Expression, context: EvalContext): (batch: 
   const fused = fuse(condition, 'condition', context);
   const inputsOf = fused && compileInputs(fused, context);
   // The row is always written and only sometimes counted, which leaves the processor no branch to mispredict.
-  const loop = fused && loopOf(fused, `output[count] = row; count += +!!${fused.code};`);
+  const loop = fused && loopOf(fused, `output[count] = row; count = count + +!!${fused.codes[0]} | 0;`);
   return (batch, output) => {
     const inputs = inputsOf?.(batch);
     let count = 0;
-    if (fused && loop && inputs) {
+    if (loop && inputs) {
       const nulls = nullsOf(inputs);
       const rows = nulls ? batch.selection.filter((row) => nulls[row] === 0) : batch.selection;
       return loop(
         inputs.map((input) => input.values),
-        fused.constants,
         rows,
         output,
       );
@@ -208,9 +184,20 @@ function compileCondition(condition: Expression, context: EvalContext): (batch: 
   };
 }
 
+/** The two ends of a range are tested in one pass. */
+function withRangesJoined(conditions: readonly Expression[]): Expression[] {
+  const joined: Expression[] = [];
+  for (const condition of conditions) {
+    const at = joined.findIndex((earlier) => comparesSameColumn(earlier, condition));
+    if (at < 0) joined.push(condition);
+    else joined[at] = { kind: 'call', name: 'and', args: [joined[at], condition], type: BOOLEAN, nullable: true };
+  }
+  return joined;
+}
+
 /** Each condition sees only the rows that those before it have kept. The selection holds until the next call. */
 export function compileFilter(conditions: readonly Expression[], context: EvalContext): (batch: Batch) => Batch {
-  const steps = conditions.map((condition) => compileCondition(asCondition(condition), context));
+  const steps = withRangesJoined(conditions.map(asCondition)).map((condition) => compileCondition(condition, context));
   if (steps.length === 0) return (batch) => batch;
   // A step writes no further than it has read, so all but the first narrow this array in place.
   let output = new Uint32Array(0);

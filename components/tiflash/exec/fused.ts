@@ -9,7 +9,7 @@ import { evaluate } from '../../lib/expression/compile.ts';
 import type { EvalContext } from '../../lib/expression/context.ts';
 import type { Call, Expression } from '../../lib/expression/expression.ts';
 import { withoutSession } from '../../lib/expression/probe.ts';
-import { hasColumn } from '../../lib/expression/tree.ts';
+import { hasColumn, sameExpression } from '../../lib/expression/tree.ts';
 import { DateTime } from '../../lib/types/date-time.ts';
 import type { Datum } from '../../lib/types/datum.ts';
 import { Decimal } from '../../lib/types/decimal.ts';
@@ -28,7 +28,7 @@ const TEXT_TESTS = new Set([...Object.keys(COMPARISONS), 'in', 'like', 'between'
 const MAX_LISTED = 16;
 
 interface Term {
-  /** Reads `row` of the inputs `v0`, `v1`, ... and the constants `k0`, `k1`, ... A condition is a JavaScript boolean. */
+  /** Reads one row's inputs `v0`, `v1`, ... and the constants `k0`, `k1`, ... A condition is true, false, 1 or 0. */
   readonly code: string;
   readonly isCondition: boolean;
   readonly scale: number;
@@ -37,14 +37,15 @@ interface Term {
 }
 
 export interface Fused {
-  readonly code: string;
+  /** One for each expression. */
+  readonly codes: readonly string[];
   /** Columns, and tests of a string column, whose values the code reads. */
   readonly inputs: readonly Expression[];
   readonly constants: readonly number[];
   /** It is NULL exactly where one of its inputs is. Otherwise the code is right only where none is. */
   readonly isStrict: boolean;
   /** Absent when it does no arithmetic. */
-  readonly isExact?: (largest: readonly number[]) => boolean;
+  readonly isExact?: (largest: readonly number[], rows: number) => boolean;
 }
 
 class NotFusible extends Error {}
@@ -62,14 +63,32 @@ export function knownValue(expression: Expression, context: EvalContext): Datum 
 
 /** Nothing when a part of it has no such code. As a `value` it is a number at the scale of its type. */
 export function fuse(expression: Expression, use: 'value' | 'condition', context: EvalContext): Fused | undefined {
+  return fuseWith(context, (fusion) => [use === 'value' ? fusion.value(expression) : fusion.term(expression)]);
+}
+
+/** Values that are to be added up over a batch. It is exact only where those sums are too. */
+export function fuseSums(expressions: readonly Expression[], context: EvalContext): Fused | undefined {
+  const values: Term[] = [];
+  const fused = fuseWith(context, (fusion) => {
+    values.push(...expressions.map((expression) => fusion.value(expression)));
+    return values;
+  });
+  const limits = expressions.map(({ type }) =>
+    valueClass(type) === 'real' ? Number.MAX_VALUE : Number.MAX_SAFE_INTEGER,
+  );
+  const isExact = (largest: readonly number[], rows: number): boolean =>
+    fused?.isExact?.(largest, rows) !== false && values.every((value, at) => value.bound(largest) * rows <= limits[at]);
+  return fused && { ...fused, isExact };
+}
+
+function fuseWith(context: EvalContext, termsOf: (fusion: Fusion) => Term[]): Fused | undefined {
   const fusion = new Fusion(context);
   try {
-    const term = fusion.term(expression);
-    const result = use === 'value' ? fusion.atScale(term, scaleOfCells(expression.type)) : term;
+    const codes = termsOf(fusion).map((term) => term.code);
     const { inputs, constants, isStrict, checked } = fusion;
     const isExact = (largest: readonly number[]): boolean =>
       checked.every((part) => part.bound(largest) < Number.POSITIVE_INFINITY);
-    return { code: result.code, inputs, constants, isStrict, isExact: checked.length > 0 ? isExact : undefined };
+    return { codes, inputs, constants, isStrict, isExact: checked.length > 0 ? isExact : undefined };
   } catch (error) {
     if (error === NOT_FUSIBLE) return undefined;
     throw error;
@@ -96,18 +115,23 @@ class Fusion {
     if (!['integer', 'decimal', 'real', 'datetime'].includes(valueClass(expression.type))) throw NOT_FUSIBLE;
     if (!hasColumn(expression)) return this.#constant(knownValue(expression, this.#context));
     if (expression.kind === 'call' && !isTextTest(expression)) return this.#call(expression);
-    const at = this.inputs.push(expression) - 1;
+    const known = this.inputs.findIndex((input) => sameExpression(input, expression));
+    const at = known >= 0 ? known : this.inputs.push(expression) - 1;
     return {
-      code: `v${at}[row]`,
+      code: `v${at}`,
       isCondition: false,
       scale: scaleOfCells(expression.type),
       bound: (largest) => largest[at],
     };
   }
 
+  value(expression: Expression): Term {
+    return this.atScale(this.term(expression), scaleOfCells(expression.type));
+  }
+
   /** As a number with this many digits after the point. */
   atScale(term: Term, scale: number): Term {
-    if (term.isCondition) return this.atScale({ ...term, code: `(${term.code} ? 1 : 0)`, isCondition: false }, scale);
+    if (term.isCondition) return this.atScale({ ...term, code: `(+${term.code})`, isCondition: false }, scale);
     if (term.scale === scale) return term;
     if (term.scale > scale || scale - term.scale > 15) throw NOT_FUSIBLE;
     const factor = 10 ** (scale - term.scale);
@@ -146,8 +170,9 @@ class Fusion {
           .map((term) => term.code)
           .join(` ${COMPARISONS[name]} `),
       );
-    if (['between', 'in', 'and', 'or', 'case'].includes(name))
-      this.isStrict &&= (name === 'between' || name === 'in') && !args.slice(1).some(hasColumn);
+    if (name === 'between' || name === 'in') this.isStrict &&= !args.slice(1).some(hasColumn);
+    if (name === 'and' || name === 'or') this.isStrict &&= args.every((arg) => comparesSameColumn(arg, args[0]));
+    if (name === 'case') this.isStrict = false;
     switch (name) {
       case '+':
       case '-':
@@ -155,7 +180,7 @@ class Fusion {
         return this.#arithmetic(call);
       case 'between': {
         const [value, low, high] = this.#alike(args);
-        return condition(`${value.code} >= ${low.code} && ${value.code} <= ${high.code}`);
+        return condition(`${value.code} >= ${low.code} & ${value.code} <= ${high.code}`);
       }
       case 'in': {
         if (args.length > MAX_LISTED) throw NOT_FUSIBLE;
@@ -164,7 +189,7 @@ class Fusion {
       }
       case 'and':
       case 'or':
-        return condition(args.map((arg) => `!!${this.term(arg).code}`).join(name === 'and' ? ' && ' : ' || '));
+        return condition(args.map((arg) => `!!${this.term(arg).code}`).join(name === 'and' ? ' & ' : ' | '));
       case 'not':
         return condition(`!${this.term(args[0]).code}`);
       case 'case':
@@ -221,6 +246,18 @@ class Fusion {
       bound: (largest) => Math.max(...results.map((result) => result.bound(largest))),
     };
   }
+}
+
+/** Whether both compare one column with constants, as the two ends of a range do. */
+export function comparesSameColumn(left: Expression, right: Expression): boolean {
+  const subjectOf = (test: Expression): number | undefined => {
+    if (test.kind !== 'call' || !Object.hasOwn(COMPARISONS, test.name)) return undefined;
+    const [subject, operand] = test.args;
+    return subject.kind === 'column' && operand.kind === 'constant' && operand.value !== null
+      ? subject.index
+      : undefined;
+  };
+  return subjectOf(left) !== undefined && subjectOf(left) === subjectOf(right);
 }
 
 /** It cannot fail or warn, so it may be computed for rows that a branch would have skipped. */

@@ -3,23 +3,25 @@ import type { EvalContext } from '../../lib/expression/context.ts';
 import type { Expression } from '../../lib/expression/expression.ts';
 import type { Row } from '../../lib/types/datum.ts';
 import type { FieldType } from '../../lib/types/field-type.ts';
-import { type AggregateState, createState } from './aggregate-states.ts';
+import { type AggregateState, createState, Sums } from './aggregate-states.ts';
 import { type Batch, gather, grown, rowsOf, wholeBatch } from './batch.ts';
 import { type ColumnEvaluator, compileTransient } from './evaluate.ts';
 import { KeyTable } from './key-table.ts';
+import { compileSubtotals, type Subtotals, type SubtotalsOf } from './subtotals.ts';
 
-const FEW_GROUPS = 32;
+const FEW_GROUPS = 128;
 
-/** GROUP BY: numbers each batch's groups once, and then runs one tight loop for each aggregate. */
+/** GROUP BY: numbers each batch's groups once, and then runs tight loops for the aggregates. */
 export class HashAggregation {
   readonly #keyTypes: readonly FieldType[];
   readonly #keys: readonly ColumnEvaluator[];
   readonly #aggregates: readonly { readonly state: AggregateState; readonly args: readonly ColumnEvaluator[] }[];
+  readonly #sums: readonly Sums[];
+  readonly #subtotalsOf: SubtotalsOf | undefined;
   readonly #table: KeyTable;
   /** The GROUP BY values of the groups in order, as each batch added them. */
   readonly #values: Batch[] = [];
   #rowCounts = new Float64Array(1);
-  #sorted = new Uint32Array(0);
 
   constructor(groupBy: readonly Expression[], aggregates: readonly Aggregate[], context: EvalContext) {
     const compile = (expression: Expression): ColumnEvaluator => compileTransient(expression, context);
@@ -29,6 +31,10 @@ export class HashAggregation {
       state: createState(aggregate, context),
       args: aggregate.args.map(compile),
     }));
+    const states = this.#aggregates.map(({ state }) => state);
+    const summed = aggregates.flatMap(({ args }, at) => (states[at] instanceof Sums ? [args[0]] : []));
+    this.#sums = states.filter((state) => state instanceof Sums);
+    this.#subtotalsOf = compileSubtotals(summed, context);
     this.#table = new KeyTable(groupBy.map(({ type }) => ({ types: [type], matchesNull: true })));
   }
 
@@ -51,27 +57,24 @@ export class HashAggregation {
       );
     }
     this.#rowCounts = grown(this.#rowCounts, groupCount);
-    const rowCounts = this.#rowCounts;
-    const rowsByGroup = groupCount <= FEW_GROUPS ? this.#sortByGroup(selection, groups, groupCount) : undefined;
-    if (rowsByGroup) for (const [group, rows] of rowsByGroup.entries()) rowCounts[group] += rows.length;
-    else for (let at = 0; at < groups.length; at++) rowCounts[groups[at]]++;
-    for (const { state, args } of this.#aggregates)
+    const subtotals = groupCount <= FEW_GROUPS ? this.#subtotalsOf?.(batch, groups, groupCount) : undefined;
+    if (subtotals) this.#addSubtotals(subtotals, groupCount);
+    else countRows(this.#rowCounts, groups);
+    for (const { state, args } of this.#aggregates) {
+      if (subtotals && state instanceof Sums) continue;
       state.add(
         args.map((evaluate) => evaluate(batch)),
-        { selection, groups, groupCount, rowsByGroup },
+        { selection, groups, groupCount },
       );
+    }
     return groupCount - known;
   }
 
-  /** The result holds until the next call. */
-  #sortByGroup(selection: Uint32Array, groups: Int32Array, groupCount: number): Uint32Array[] {
-    if (groupCount === 1) return [selection];
-    const room = selection.length;
-    if (this.#sorted.length < groupCount * room) this.#sorted = new Uint32Array(2 * groupCount * room);
-    const sorted = this.#sorted;
-    const ends = new Int32Array(groupCount).map((_, group) => group * room);
-    for (let at = 0; at < room; at++) sorted[ends[groups[at]]++] = selection[at];
-    return Array.from(ends, (end, group) => sorted.subarray(group * room, end));
+  #addSubtotals(subtotals: Subtotals, groupCount: number): void {
+    for (let group = 0; group < groupCount; group++) {
+      this.#rowCounts[group] += subtotals.rowCount(group);
+      for (const [term, sums] of this.#sums.entries()) sums.addSubtotal(group, subtotals.sum(group, term));
+    }
   }
 
   /** The groups' values, then their aggregates. With `atLeastOne`, no rows still make a group. */
@@ -95,4 +98,8 @@ export class HashAggregation {
       });
     }
   }
+}
+
+function countRows(rowCounts: Float64Array, groups: Int32Array): void {
+  for (let at = 0, end = groups.length; at < end; at++) rowCounts[groups[at]]++;
 }

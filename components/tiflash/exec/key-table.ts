@@ -5,6 +5,7 @@ import type { Datum } from '../../lib/types/datum.ts';
 import { Decimal } from '../../lib/types/decimal.ts';
 import type { FieldType } from '../../lib/types/field-type.ts';
 import { valueClass } from '../../lib/types/type-traits.ts';
+import type { NumberArray } from '../columns/vector.ts';
 import { type Column, grown, isNumbers, readerOf } from './batch.ts';
 import { scaleOfCells } from './fused.ts';
 
@@ -40,7 +41,7 @@ class Coder {
   }
 
   /** By row. NaN, which equals nothing, stands for a value that can have no match. */
-  codes(column: Column, type: FieldType, selection: Uint32Array, size: number, adds: boolean): Float64Array {
+  codes(column: Column, type: FieldType, selection: Uint32Array, size: number, adds: boolean): NumberArray {
     if (this.#isExact && isNumbers(column) && !column.nulls && scaleOfCells(type) === this.#scale) return column.values;
     this.#codes = grown(this.#codes, size);
     const codes = this.#codes;
@@ -110,22 +111,18 @@ export class KeyTable {
       if (adds && selection.length > 0) this.size = 1;
       return found.fill(this.size - 1);
     }
-    const combinations = combineDictionaries(columns, selection, found);
-    const rows = combinations?.firstRows ?? selection;
+    const firstRows = combineDictionaries(columns, selection, found);
+    const rows = firstRows ?? selection;
     const codes = this.#coders.map((coder, at) => coder.codes(columns[at], types[at], rows, size, adds));
-    const numbers = combinations ? new Int32Array(rows.length) : found;
+    const numbers = firstRows ? new Int32Array(rows.length) : found;
     if (adds) this.#reserve(rows.length);
     if (codes.length === 1) this.#findSingle(codes[0], rows, numbers, adds);
     else this.#find(codes, rows, numbers, adds);
-    if (combinations)
-      renumber(
-        found,
-        combinations.ordinals.map((ordinal) => numbers[ordinal]),
-      );
+    if (firstRows) renumber(found, numbers);
     return found;
   }
 
-  #findSingle(codes: Float64Array, rows: Uint32Array, found: Int32Array, adds: boolean): void {
+  #findSingle(codes: NumberArray, rows: Uint32Array, found: Int32Array, adds: boolean): void {
     const [keys, slots, shift] = [this.#keys, this.#slots, this.#shift];
     const mask = slots.length - 1;
     // Rows are stored in the order of their keys, so equal keys often come in runs.
@@ -147,7 +144,7 @@ export class KeyTable {
     }
   }
 
-  #find(codes: readonly Float64Array[], rows: Uint32Array, found: Int32Array, adds: boolean): void {
+  #find(codes: readonly NumberArray[], rows: Uint32Array, found: Int32Array, adds: boolean): void {
     const [keys, slots, shift] = [this.#keys, this.#slots, this.#shift];
     const mask = slots.length - 1;
     const width = codes.length;
@@ -194,31 +191,35 @@ export class KeyTable {
 }
 
 function renumber(found: Int32Array, numbers: Int32Array): void {
-  for (let at = 0; at < found.length; at++) found[at] = numbers[found[at]];
+  for (let at = 0, end = found.length; at < end; at++) found[at] = numbers[found[at]];
 }
 
 /**
- * Where all key columns are small dictionaries, only the first row of each combination of codes need be looked up.
- * Fills `combined` with each row's combination. `ordinals` gives a combination's place in `firstRows`.
+ * Where the key is one or two small dictionaries, only the first row of each combination of codes need be looked up.
+ * Returns those rows, and fills `ordinals` with each row's place among them.
  */
 function combineDictionaries(
   columns: readonly Column[],
   selection: Uint32Array,
-  combined: Int32Array,
-): { firstRows: Uint32Array; ordinals: Int32Array } | undefined {
-  const dictionaries = columns.flatMap((column) => (column.kind === 'dictionary' && !column.nulls ? [column] : []));
-  const count = dictionaries.reduce((product, { entries }) => product * entries.length, 1);
-  if (dictionaries.length < columns.length || count > MAX_CODE_COMBINATIONS) return undefined;
-  combined.fill(0);
-  for (const { codes, entries } of dictionaries) appendCodes(combined, codes, entries.length, selection);
-  const ordinals = new Int32Array(count).fill(NO_KEY);
-  const firstRows: number[] = [];
-  for (let at = 0; at < combined.length; at++) {
-    if (ordinals[combined[at]] === NO_KEY) ordinals[combined[at]] = firstRows.push(selection[at]) - 1;
+  ordinals: Int32Array,
+): Uint32Array | undefined {
+  const [first, second = first] = columns;
+  if (columns.length > 2 || first.kind !== 'dictionary' || second.kind !== 'dictionary') return undefined;
+  const radix = columns.length === 2 ? second.entries.length : 0;
+  const count = first.entries.length * (radix || 1);
+  if (first.nulls || second.nulls || count > MAX_CODE_COMBINATIONS) return undefined;
+  const [major, minor] = [first.codes, second.codes];
+  const ordinalOf = new Int32Array(count).fill(NO_KEY);
+  const firstRows = new Uint32Array(count);
+  let distinct = 0;
+  for (let at = 0, end = selection.length; at < end; at++) {
+    const row = selection[at];
+    const combination = major[row] * radix + minor[row];
+    if (ordinalOf[combination] === NO_KEY) {
+      firstRows[distinct] = row;
+      ordinalOf[combination] = distinct++;
+    }
+    ordinals[at] = ordinalOf[combination];
   }
-  return { firstRows: Uint32Array.from(firstRows), ordinals };
-}
-
-function appendCodes(combined: Int32Array, codes: Uint16Array, radix: number, selection: Uint32Array): void {
-  for (let at = 0; at < combined.length; at++) combined[at] = combined[at] * radix + codes[selection[at]];
+  return firstRows.subarray(0, distinct);
 }

@@ -4,6 +4,7 @@
  */
 import type { FlashNode } from '../../lib/exec/flash-plan.ts';
 import type { Expression } from '../../lib/expression/expression.ts';
+import type { NumberArray } from '../columns/vector.ts';
 import { type Batch, type Column, isNumbers } from './batch.ts';
 
 const MAX_SPAN = 2 ** 25;
@@ -52,17 +53,17 @@ export class Sieve {
 }
 
 function keepPresent(
-  values: Float64Array,
+  values: NumberArray,
   selection: Uint32Array,
   least: number,
   present: Uint8Array,
   output: Uint32Array,
 ): number {
   let count = 0;
-  for (let at = 0; at < selection.length; at++) {
+  for (let at = 0, end = selection.length, span = present.length; at < end; at++) {
     const offset = values[selection[at]] - least;
     output[count] = selection[at];
-    if (offset >= 0 && offset < present.length) count += present[offset | 0];
+    if (offset >= 0 && offset < span) count += present[offset | 0];
   }
   return count;
 }
