@@ -56,6 +56,7 @@ export class ColumnStore implements StateMachine, WriteBack {
     const delay = latencySeries(host.metrics, {
       name: 'tiflash_raft_replication_delay_seconds',
       help: "Time from a commit's timestamp until TiFlash has applied it.",
+      bounds: [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60],
     });
     this.#options = options;
     this.#pages = pages;

@@ -15,10 +15,9 @@ import { Terminal } from './htap/terminal.ts';
 const QUERIES = statementsIn(join(import.meta.dirname, 'htap/analytics.sql'));
 const CONDITIONS = statementsIn(join(import.meta.dirname, 'htap/consistency.sql'));
 const DELAY_BUCKET = /^tiflash_raft_replication_delay_seconds_bucket\{.*?le="([^"]+)".*\} (\d+)$/gm;
-/** The bucket of the histogram that is nearest to 100 ms. */
-const PROMPT_SECONDS = 0.1024;
+const PROMPT_SECONDS = 0.1;
 
-/** How many writes have reached TiFlash, and how many of them promptly. */
+/** How many commits have reached TiFlash, and how many of them promptly. */
 async function replicated(playground: TestPlayground): Promise<{ all: number; prompt: number }> {
   const metrics = await (await fetch(`http://${playground.server('tiflash-0').statusAddress}/metrics`)).text();
   const buckets = [...metrics.matchAll(DELAY_BUCKET)];
@@ -37,6 +36,18 @@ async function perMinute(seconds: number, steps: readonly (() => Promise<unknown
   };
   await Promise.all(steps.map(repeat));
   return Math.round((60_000 * count) / (performance.now() - startMs));
+}
+
+/** Rows that tie in a query's order may come in any, so they are compared as sets. */
+async function checkAnalytics(connection: Connection): Promise<void> {
+  for (const sql of QUERIES) {
+    const answers: string[][] = [];
+    for (const engine of ['tikv', 'tiflash']) {
+      await connection.query('SET tidb_isolation_read_engines = ?', [engine]);
+      answers.push(((await connection.query(sql))[0] as unknown[]).map(String).sort());
+    }
+    deepStrictEqual(answers[1], answers[0], `the engines differ on: ${sql}`);
+  }
 }
 
 async function checkConsistency(connection: Connection): Promise<void> {
@@ -72,9 +83,10 @@ export async function run(args: readonly string[]): Promise<void> {
       SCHEMA.map((statement) => statement.split(' ')[2]),
       1,
     );
-    await analyst.query("SET tidb_isolation_read_engines = 'tiflash'");
     const terminals = clerks.map((connection, at) => new Terminal(connection, size, at));
     const transactions = terminals.map((terminal) => () => terminal.transact());
+    await checkAnalytics(analyst);
+    await analyst.query("SET tidb_isolation_read_engines = 'tiflash'");
     let asked = 0;
     const phases = { alone: [], 'with analytics': [() => analyst.query(QUERIES[asked++ % QUERIES.length])] };
     const report: Record<string, Record<string, number>> = {};
@@ -87,7 +99,7 @@ export async function run(args: readonly string[]): Promise<void> {
       report[name] = {
         'New-Orders a minute': newOrders,
         'queries a minute': queries || 0,
-        '% replicated within 102 ms': prompt,
+        '% replicated within 100 ms': prompt,
       };
     }
     console.table(report);

@@ -4,6 +4,11 @@ import type { MetricName } from './metrics.ts';
 /** In seconds, from a tenth of a millisecond to about a minute. */
 const BOUNDS: readonly number[] = Array.from({ length: 20 }, (_, step) => 0.0001 * 2 ** step);
 
+interface LatencyMetric extends MetricName {
+  /** In seconds, ascending. */
+  readonly bounds?: readonly number[];
+}
+
 interface Sample {
   readonly metricName: string;
   readonly labels: Readonly<Record<string, string | number>>;
@@ -13,12 +18,18 @@ interface Sample {
 /** The durations under one set of label values. */
 export class LatencySeries {
   /** One for each bound, and one for all above. */
-  readonly counts = new Float64Array(BOUNDS.length + 1);
+  readonly counts: Float64Array;
   sum = 0;
+  readonly #bounds: readonly number[];
+
+  constructor(bounds: readonly number[]) {
+    this.#bounds = bounds;
+    this.counts = new Float64Array(bounds.length + 1);
+  }
 
   observe(seconds: number): void {
     let bucket = 0;
-    while (bucket < BOUNDS.length && seconds > BOUNDS[bucket]) bucket++;
+    while (bucket < this.#bounds.length && seconds > this.#bounds[bucket]) bucket++;
     this.counts[bucket]++;
     this.sum += seconds;
   }
@@ -31,9 +42,11 @@ export class LatencyHistogram {
   readonly name: string;
   readonly help: string;
   readonly #labelNames: readonly string[];
+  readonly #bounds: readonly number[];
   readonly #series = new Map<string, { readonly values: readonly string[]; readonly series: LatencySeries }>();
 
-  constructor({ name, help, labelNames = [] }: MetricName) {
+  constructor({ name, help, labelNames = [], bounds = BOUNDS }: LatencyMetric) {
+    this.#bounds = bounds;
     this.name = name;
     this.help = help;
     this.#labelNames = labelNames;
@@ -41,7 +54,7 @@ export class LatencyHistogram {
 
   labels(...values: string[]): LatencySeries {
     const key = values.join('\0');
-    const entry = this.#series.get(key) ?? { values, series: new LatencySeries() };
+    const entry = this.#series.get(key) ?? { values, series: new LatencySeries(this.#bounds) };
     this.#series.set(key, entry);
     return entry.series;
   }
@@ -57,7 +70,7 @@ export class LatencyHistogram {
         total += count;
         samples.push({
           metricName: `${name}_bucket`,
-          labels: { le: BOUNDS[bucket] ?? '+Inf', ...labels },
+          labels: { le: this.#bounds[bucket] ?? '+Inf', ...labels },
           value: total,
         });
       }
@@ -69,13 +82,13 @@ export class LatencyHistogram {
 }
 
 /** The registry's histogram of that name, made on first use. */
-export function latencyHistogram(registry: Registry, metric: MetricName): LatencyHistogram {
+export function latencyHistogram(registry: Registry, metric: LatencyMetric): LatencyHistogram {
   if (!registry.getSingleMetric(metric.name))
     registry.registerMetric(new LatencyHistogram(metric) as unknown as Metric);
   return registry.getSingleMetric(metric.name) as unknown as LatencyHistogram;
 }
 
 /** The one series of a histogram without labels. */
-export function latencySeries(registry: Registry, metric: MetricName): LatencySeries {
+export function latencySeries(registry: Registry, metric: LatencyMetric): LatencySeries {
   return latencyHistogram(registry, metric).labels();
 }

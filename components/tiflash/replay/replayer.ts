@@ -61,19 +61,20 @@ export class Replayer {
   apply(mutations: readonly Mutation[]): Growth {
     const { uncommitted, safePoint } = this.#options;
     const growth = { bytes: 0, keys: 0, deletedKeys: 0 };
-    let committed: Bytes | undefined;
+    let version = '';
     for (const [family, key, value] of mutations) {
       if (family === RAFT_FAMILY) safePoint.raise(value);
       else if (family === 'lock') uncommitted.setLock(key, value);
       else if (family === 'default') uncommitted.setValue(key, value);
       else if (value?.[0] === 'P' || value?.[0] === 'D') {
         this.#commit(key, value);
-        committed = key;
+        // An entry may hold several commits, each with its keys side by side.
+        if (version === '' || !key.endsWith(version)) this.#announce(key);
+        version = key.slice(-TIMESTAMP_BYTES);
         growth.keys++;
       }
       if (family !== 'lock') growth.bytes += value?.length ?? 0;
     }
-    if (committed && !this.#options.isInstalling(userKeyOf(committed))) this.#options.onCommit(timestampOf(committed));
     return growth;
   }
 
@@ -84,6 +85,10 @@ export class Replayer {
       const handles = handlesIn(tableId, range);
       if (handles) tree.deleteRange(tableId, handles);
     }
+  }
+
+  #announce(versionKey: Bytes): void {
+    if (!this.#options.isInstalling(userKeyOf(versionKey))) this.#options.onCommit(timestampOf(versionKey));
   }
 
   #commit(versionKey: Bytes, record: Bytes): void {

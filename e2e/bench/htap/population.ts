@@ -1,4 +1,4 @@
-/** TPC-C's initial database. */
+/** TPC-C's initial database, and the suppliers, nations and regions that CH-benCHmark adds. */
 import { join } from 'node:path';
 import type { Connection } from 'mysql2/promise';
 import { SeededRandom } from '../../../components/lib/host/simulated/seeded-random.ts';
@@ -7,6 +7,10 @@ import { statementsIn } from '../../sql/query/inspect.fixture.ts';
 export const DISTRICTS = 10;
 export const SCHEMA = statementsIn(join(import.meta.dirname, 'schema.sql'));
 const SYLLABLES = ['BAR', 'OUGHT', 'ABLE', 'PRI', 'PRES', 'ESE', 'ANTI', 'CALLY', 'ATION', 'EING'];
+const REGIONS = ['Africa', 'America', 'Asia', 'Australia', 'Europe'];
+/** A customer's nation is the code of the first character of its state. */
+const NATIONS = Buffer.from('0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz');
+const SUPPLIERS = 10_000;
 const ROWS_PER_INSERT = 1000;
 const LOADED_AT = '2020-01-01 00:00:00';
 
@@ -41,6 +45,10 @@ function* rowsOf(
   { warehouses, items, customers }: Size,
   random: TpccRandom,
 ): Generator<[table: string, row: unknown[]]> {
+  for (const [key, name] of REGIONS.entries()) yield ['region', [key, name]];
+  for (const key of NATIONS) yield ['nation', [key, `Nation ${String.fromCharCode(key)}`, key % REGIONS.length]];
+  for (let key = 0; key < SUPPLIERS; key++)
+    yield ['supplier', [key, `Supplier ${key}`, NATIONS[random.below(NATIONS.length)], random.letters(60)]];
   for (let item = 1; item <= items; item++)
     yield ['item', [item, random.letters(18), random.integer(100, 10_000) / 100, random.letters(38)]];
   for (let w = 1; w <= warehouses; w++) {

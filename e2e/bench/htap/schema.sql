@@ -1,4 +1,4 @@
--- TPC-C's nine tables. Of the addresses, only the columns that the transactions and the queries read are kept.
+-- TPC-C's nine tables and CH-benCHmark's three. Of the addresses, only the columns that are read are kept.
 CREATE TABLE warehouse (w_id INT PRIMARY KEY, w_name VARCHAR(10), w_tax DECIMAL(4,4), w_ytd DECIMAL(12,2));
 CREATE TABLE district (d_w_id INT, d_id INT, d_name VARCHAR(10), d_tax DECIMAL(4,4), d_ytd DECIMAL(12,2),
   d_next_o_id INT, PRIMARY KEY (d_w_id, d_id));
@@ -17,3 +17,6 @@ CREATE TABLE order_line (ol_w_id INT, ol_d_id INT, ol_o_id INT, ol_number INT, o
 CREATE TABLE item (i_id INT PRIMARY KEY, i_name VARCHAR(24), i_price DECIMAL(5,2), i_data VARCHAR(50));
 CREATE TABLE stock (s_w_id INT, s_i_id INT, s_quantity INT, s_dist_info CHAR(24), s_ytd INT, s_order_cnt INT,
   s_remote_cnt INT, s_data VARCHAR(50), PRIMARY KEY (s_w_id, s_i_id));
+CREATE TABLE supplier (su_suppkey INT PRIMARY KEY, su_name CHAR(25), su_nationkey INT, su_comment VARCHAR(101));
+CREATE TABLE nation (n_nationkey INT PRIMARY KEY, n_name CHAR(25), n_regionkey INT);
+CREATE TABLE region (r_regionkey INT PRIMARY KEY, r_name CHAR(25));
