@@ -29,6 +29,9 @@ export interface Batch {
 
 export type Batches = AsyncIterable<Batch>;
 
+/** Long work, which pauses after each batch's worth so that the store can go on replicating. */
+export type Steps<Result = void> = Generator<void, Result>;
+
 let counting = new Uint32Array(0);
 
 /** The selection of all of `size` rows. It is shared: never write to it. */
@@ -139,26 +142,28 @@ function sizeOfColumn(column: Column): number {
   return column.kind === 'datums' ? column.datums.length : lengthOf(column);
 }
 
-export function concatenate(parts: readonly Column[], type: FieldType): Column {
+export function* concatenate(parts: readonly Column[], type: FieldType): Steps<Column> {
   const size = parts.reduce((sum, part) => sum + sizeOfColumn(part), 0);
   let offset = 0;
-  if (parts.every(isNumbers)) {
+  if (parts.every((part) => part.kind === 'numbers')) {
     const isNarrow = parts.every(({ values }) => values instanceof Int32Array);
-    const joined = numbers(
-      isNarrow ? new Int32Array(size) : new Float64Array(size),
-      parts.some((part) => part.nulls) ? new Uint8Array(size) : undefined,
-    );
-    for (const { values, nulls } of parts) {
-      joined.values.set(values, offset);
-      if (nulls) joined.nulls?.set(nulls, offset);
-      offset += values.length;
+    const values = isNarrow ? new Int32Array(size) : new Float64Array(size);
+    const times = parts.some((part) => part.times) ? new Float64Array(size) : undefined;
+    const nulls = parts.some((part) => part.nulls) ? new Uint8Array(size) : undefined;
+    for (const part of parts) {
+      values.set(part.values, offset);
+      if (part.times) times?.set(part.times, offset);
+      if (part.nulls) nulls?.set(part.nulls, offset);
+      offset += part.values.length;
+      yield;
     }
-    return joined;
+    return { kind: 'numbers', values, times, nulls };
   }
   const datums = new Array<Datum>(size);
   for (const part of parts) {
     const read = readerOf(part, type);
     for (let row = 0, end = sizeOfColumn(part); row < end; row++) datums[offset++] = read(row);
+    yield;
   }
   return isStringType(type) && size <= MAX_ENTRIES
     ? dictionaryOf(datums as (string | null)[])

@@ -4,7 +4,7 @@ import type { Expression } from '../../lib/expression/expression.ts';
 import type { Row } from '../../lib/types/datum.ts';
 import type { FieldType } from '../../lib/types/field-type.ts';
 import { type AggregateState, createState, Sums } from './aggregate-states.ts';
-import { type Batch, gather, grown, rowsOf, wholeBatch } from './batch.ts';
+import { type Batch, gather, grown, rowsOf, type Steps, wholeBatch } from './batch.ts';
 import { type ColumnEvaluator, compileTransient } from './evaluate.ts';
 import { KeyTable } from './key-table.ts';
 import { compileSubtotals, type Subtotals, type SubtotalsOf } from './subtotals.ts';
@@ -39,8 +39,9 @@ export class HashAggregation {
   }
 
   /** Returns how many groups it has added. */
-  add(batch: Batch): number {
+  *add(batch: Batch): Steps<number> {
     const { selection, size } = batch;
+    yield* this.#table.reserve(selection.length);
     const keys = this.#keys.map((evaluate) => evaluate(batch));
     const known = this.#table.size;
     const groups = this.#table.numbersOf(keys, this.#keyTypes, selection, size, true);

@@ -16,6 +16,7 @@ import {
   gather,
   nullColumn,
   numbers,
+  type Steps,
   slices,
   wholeBatch,
 } from './batch.ts';
@@ -71,31 +72,29 @@ export class HashJoin {
       visit(condition, (part) => part.kind === 'column' && this.#tested.add(part.index));
   }
 
-  build(batch: Batch): void {
+  *build(batch: Batch): Steps {
     const { size, selection } = batch;
+    yield* this.#table.reserve(selection.length);
     const columns = batch.columns.map((column) => (selection.length === size ? column : gather(column, selection)));
     this.#parts.push({ columns, keys: this.#keysOf(batch, this.#built, true).slice() });
   }
 
   /** Ends the build. False when the other side cannot add to the output. */
-  seal(): boolean {
+  *seal(): Steps<boolean> {
     const { type, builds } = this.#node;
     const parts = this.#parts.splice(0);
     const size = parts.reduce((sum, part) => sum + part.keys.length, 0);
-    const columns = this.#node[builds].types.map((columnType, at) =>
-      concatenate(
-        parts.map((part) => part.columns[at]),
-        columnType,
-      ),
-    );
+    const columns: Column[] = [];
+    for (const [at, columnType] of this.#node[builds].types.entries()) {
+      const pieces = parts.map((part) => part.columns[at]);
+      columns.push(yield* concatenate(pieces, columnType));
+    }
     const [firstOfKey, nextOfRow] = [new Int32Array(this.#table.size).fill(END), new Int32Array(size)];
     let row = 0;
     for (const { keys } of parts) {
-      for (let at = 0; at < keys.length; at++, row++) {
-        if (keys[at] === NO_KEY) continue;
-        nextOfRow[row] = firstOfKey[keys[at]];
-        firstOfKey[keys[at]] = row;
-      }
+      chain(keys, row, firstOfKey, nextOfRow);
+      row += keys.length;
+      yield;
     }
     this.#held = { size, columns, selection: allRows(0) };
     this.#firstOfKey = firstOfKey;
@@ -214,6 +213,15 @@ export class HashJoin {
     const added = (): Column => (type === 'mark' ? numbers(Float64Array.from(matches)) : nullColumn(size));
     const kept = type === 'mark' ? selection : selection.filter((row) => (matches[row] === 1) === (type === 'semi'));
     return { size, columns: positions.map((position) => columns[position] ?? added()), selection: kept };
+  }
+}
+
+/** Puts the rows from `first` on, which have these keys, at the heads of their lists. */
+function chain(keys: Int32Array, first: number, firstOfKey: Int32Array, nextOfRow: Int32Array): void {
+  for (let at = 0, end = keys.length; at < end; at++) {
+    if (keys[at] === NO_KEY) continue;
+    nextOfRow[first + at] = firstOfKey[keys[at]];
+    firstOfKey[keys[at]] = first + at;
   }
 }
 

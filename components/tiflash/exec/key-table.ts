@@ -6,7 +6,7 @@ import { Decimal } from '../../lib/types/decimal.ts';
 import type { FieldType } from '../../lib/types/field-type.ts';
 import { valueClass } from '../../lib/types/type-traits.ts';
 import type { NumberArray } from '../columns/vector.ts';
-import { type Column, grown, isNumbers, readerOf } from './batch.ts';
+import { BATCH_ROWS, type Column, grown, isNumbers, readerOf, type Steps } from './batch.ts';
 import { scaleOfCells } from './fused.ts';
 
 export const NO_KEY = -1;
@@ -94,6 +94,21 @@ export class KeyTable {
     this.#coders = parts.map((part) => new Coder(part));
   }
 
+  /** Makes room for `more` keys. It must come before they are added. */
+  *reserve(more: number): Steps {
+    const needed = this.size + more;
+    this.#keys = grown(this.#keys, needed * this.#coders.length);
+    if (2 * needed <= this.#slots.length) return;
+    const bits = Math.ceil(Math.log2(needed)) + 2;
+    const slots = new Int32Array(2 ** bits);
+    for (let from = 0; from < this.size; from += BATCH_ROWS) {
+      this.#rehash(slots, 32 - bits, from, Math.min(from + BATCH_ROWS, this.size));
+      yield;
+    }
+    this.#slots = slots;
+    this.#shift = 32 - bits;
+  }
+
   /**
    * The number of each selected row's key, by its place in the selection. New keys are numbered in that
    * order. The result holds until the next call.
@@ -115,7 +130,6 @@ export class KeyTable {
     const rows = firstRows ?? selection;
     const codes = this.#coders.map((coder, at) => coder.codes(columns[at], types[at], rows, size, adds));
     const numbers = firstRows ? new Int32Array(rows.length) : found;
-    if (adds) this.#reserve(rows.length);
     if (codes.length === 1) this.#findSingle(codes[0], rows, numbers, adds);
     else this.#find(codes, rows, numbers, adds);
     if (firstRows) renumber(found, numbers);
@@ -171,22 +185,16 @@ export class KeyTable {
     }
   }
 
-  #reserve(more: number): void {
-    const width = this.#coders.length;
-    const needed = this.size + more;
-    if (needed * width > this.#keys.length) this.#keys = grown(this.#keys, needed * width);
-    if (2 * needed <= this.#slots.length) return;
-    const bits = Math.ceil(Math.log2(needed)) + 2;
-    const [keys, slots] = [this.#keys, new Int32Array(2 ** bits)];
-    for (let key = 0; key < this.size; key++) {
+  /** Places the keys from `from` to `to` in larger `slots`. */
+  #rehash(slots: Int32Array, shift: number, from: number, to: number): void {
+    const [keys, width, mask] = [this.#keys, this.#coders.length, slots.length - 1];
+    for (let key = from; key < to; key++) {
       let hash = 0;
       for (let part = 0; part < width; part++) hash = mix(hash, keys[key * width + part]);
-      let slot = hash >>> (32 - bits);
-      while (slots[slot] !== 0) slot = (slot + 1) & (slots.length - 1);
+      let slot = hash >>> shift;
+      while (slots[slot] !== 0) slot = (slot + 1) & mask;
       slots[slot] = key + 1;
     }
-    this.#slots = slots;
-    this.#shift = 32 - bits;
   }
 }
 

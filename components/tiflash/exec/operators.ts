@@ -6,7 +6,7 @@ import type { EvalContext } from '../../lib/expression/context.ts';
 import type { Row } from '../../lib/types/datum.ts';
 import { cellOf } from '../columns/cells.ts';
 import type { TableScan } from '../delta-tree/tree.ts';
-import { allRows, type Batch, type Batches, isNumbers, rowsOf } from './batch.ts';
+import { allRows, type Batch, type Batches, isNumbers, rowsOf, type Steps } from './batch.ts';
 import { compileColumn, compileFilter } from './evaluate.ts';
 import { HashAggregation } from './hash-aggregation.ts';
 import { HashJoin } from './hash-join.ts';
@@ -71,6 +71,13 @@ async function* unpaced(node: FlashNode, task: Surroundings, sieves: readonly Pl
   }
 }
 
+async function paced<Result>(steps: Steps<Result>, task: Surroundings): Promise<Result> {
+  for (let step = steps.next(); ; step = steps.next()) {
+    if (step.done) return step.value;
+    await task.pace();
+  }
+}
+
 async function* mapped(input: Batches, map: (batch: Batch) => Batch): Batches {
   for await (const batch of input) yield map(batch);
 }
@@ -82,7 +89,7 @@ async function aggregated(
 ): Promise<HashAggregation> {
   const aggregation = new HashAggregation(groupBy, aggregates, task.context);
   const groupBytes = 2 * VALUE_BYTES * (groupBy.length + aggregates.length);
-  for await (const batch of input) task.hold(aggregation.add(batch) * groupBytes);
+  for await (const batch of input) task.hold((await paced(aggregation.add(batch), task)) * groupBytes);
   return aggregation;
 }
 
@@ -91,9 +98,9 @@ async function* joined(node: FlashJoin, task: Surroundings, sieves: readonly Pla
   const probes = node.builds === 'left' ? 'right' : 'left';
   for await (const batch of batchesOf(node[node.builds], task, sievesForSide(sieves, node, node.builds))) {
     task.hold(batch.selection.length * (batch.columns.length + node.keys.length) * VALUE_BYTES);
-    join.build(batch);
+    await paced(join.build(batch), task);
   }
-  if (!join.seal()) return;
+  if (!(await paced(join.seal(), task))) return;
   const probing = batchesOf(node[probes], task, [...join.sieves(), ...sievesForSide(sieves, node, probes)]);
   for await (const batch of probing) yield* join.probe(batch);
   yield* join.finish();
