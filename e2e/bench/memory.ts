@@ -4,12 +4,12 @@
  */
 import { strictEqual } from 'node:assert';
 import { spawn } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { startMariadb } from '../clients/programs.fixture.ts';
 import { startTestPlayground } from '../playground.fixture.ts';
 import { connect } from '../sql/sql.fixture.ts';
+import { forgetPeak, peakMegabytes } from './support/figures.ts';
 
 const BLOCK_ROWS = 10_000;
 const POINT_INTERVAL_MS = 5;
@@ -65,8 +65,7 @@ async function countRows({ port }: Server, sql: string): Promise<number> {
 
 export async function measure(server: Server, sql: string, rows: number): Promise<Record<string, number>> {
   const bystander = await connect(server.port, { database: 'bench' });
-  // This resets the kernel's record of the process's peak memory.
-  writeFileSync(`/proc/${server.pid}/clear_refs`, '5');
+  forgetPeak(server.pid);
   const startMs = performance.now();
   let isRunning = true;
   const counted = countRows(server, sql).finally(() => {
@@ -82,7 +81,7 @@ export async function measure(server: Server, sql: string, rows: number): Promis
   await bystander.end();
   return {
     seconds: (performance.now() - startMs) / 1000,
-    'peak MB': (Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${server.pid}/status`, 'utf8'))?.[1]) * 1024) / 1e6,
+    'peak MB': peakMegabytes(server.pid),
     'point p99 ms': latencies.sort((left, right) => left - right)[Math.floor(0.99 * latencies.length)],
   };
 }

@@ -1,6 +1,7 @@
 /**
  * TPC-H beside DuckDB on one thread, with every answer checked:
- * `npm run bench -- tpch [--scale 1] [--engine tiflash,tikv] [--tiflash 1] [--runs 3] [--dir D]`.
+ * `npm run bench -- tpch [--scale 1] [--engine tiflash,tikv] [--tiflash 1] [--runs 3] [--dir D]
+ * [--set ROLE.KEY=VALUE]...`.
  * With several scales, as in `--scale 0.1,1`, it also shows how each query's time grows. With `--dir` the loaded
  * clusters are kept there, and later runs reuse them.
  */
@@ -19,12 +20,14 @@ import {
   TABLES,
   tpchQueries,
 } from '../sql/query/tpch/tpch.fixture.ts';
+import { forgetPeak, peakMegabytes } from './support/figures.ts';
 
 interface Options {
   readonly engines: readonly string[];
   readonly columnStores: number;
   readonly runs: number;
   readonly dir: string | undefined;
+  readonly set: readonly string[];
 }
 
 /** Each query's time in milliseconds, by engine. */
@@ -37,10 +40,11 @@ async function fastestOf<Result>(runs: number, work: () => Promise<Result>): Pro
   return [result, runs > 1 ? Math.min(elapsedMs, (await fastestOf(runs - 1, work))[1]) : elapsedMs];
 }
 
-async function measure(scale: number, { engines, columnStores, runs, dir }: Options): Promise<Timings> {
+async function measure(scale: number, { engines, columnStores, runs, dir, set }: Options): Promise<Timings> {
   const playground = await startTestPlayground({
     tikv: 1,
     tiflash: columnStores,
+    set,
     dir: dir && join(dir, `scale-${scale}`),
   });
   const connections = await Promise.all([0, 1].map(() => playground.connect({ database: 'test' })));
@@ -61,6 +65,7 @@ async function measure(scale: number, { engines, columnStores, runs, dir }: Opti
     );
     const duckDb = await openDuckDb(folder);
     const timings: Timings = Object.fromEntries(['duckdb', ...engines].map((engine) => [engine, []]));
+    for (const { pid } of playground.servers) forgetPeak(pid);
     for (const [at, sql] of tpchQueries(scale).entries()) {
       const [expected, duckDbMs] = await fastestOf(runs, () => duckDb.query(sql));
       timings.duckdb.push(duckDbMs);
@@ -72,6 +77,9 @@ async function measure(scale: number, { engines, columnStores, runs, dir }: Opti
       }
     }
     duckDb.close();
+    console.log(
+      `peak MB: ${playground.servers.map(({ name, pid }) => `${name} ${Math.round(peakMegabytes(pid))}`).join(', ')}`,
+    );
     return timings;
   } finally {
     for (const connection of connections) connection.destroy();
@@ -106,6 +114,7 @@ export async function run(args: readonly string[]): Promise<void> {
       tiflash: text('1'),
       runs: text('3'),
       dir: { type: 'string' },
+      set: { type: 'string', multiple: true, default: [] },
     },
   });
   const engines = values.engine.split(',');
@@ -114,6 +123,7 @@ export async function run(args: readonly string[]): Promise<void> {
     columnStores: engines.includes('tiflash') ? Number(values.tiflash) : 0,
     runs: Number(values.runs),
     dir: values.dir,
+    set: values.set,
   };
   let first: Timings | undefined;
   for (const scale of values.scale.split(',').map(Number)) {

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, totalmem } from 'node:os';
 
 const TICKS_PER_SECOND = 100;
@@ -21,6 +21,15 @@ export function cpuSeconds(pid: number): number {
 /** Proportional set size: shared pages count for a share. */
 export function pssMegabytes(pid: number): number {
   return (Number(/^Pss:\s+(\d+)/m.exec(readFileSync(`/proc/${pid}/smaps_rollup`, 'utf8'))?.[1]) * 1024) / 1e6;
+}
+
+/** The most that a process has held since `forgetPeak`, or since its start. */
+export function peakMegabytes(pid: number): number {
+  return (Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) * 1024) / 1e6;
+}
+
+export function forgetPeak(pid: number): void {
+  writeFileSync(`/proc/${pid}/clear_refs`, '5');
 }
 
 export function withDescendants(pid: number): number[] {
