@@ -24,6 +24,20 @@ test('clusters whose passes hang delay no other', async () => {
   expect(queue.census()).toMatchObject({ running: 500, settled: 1 });
 });
 
+test('passes that keep the processor busy start in separate turns, so that those running are served between', async () => {
+  vi.useRealTimers();
+  const events = [];
+  const { queue } = recordingQueue(async ({ name }) => {
+    events.push(`start ${name}`);
+    setImmediate(() => events.push('turn'));
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5);
+    return 'gone';
+  });
+  for (const name of 'abcd') queue.add(key(name));
+  await vi.waitFor(() => expect(events).toContain('start d'), 10_000);
+  expect(events.indexOf('turn')).toBeLessThan(events.indexOf('start d'));
+});
+
 test('changes during a pass lead to exactly one more, after it', async () => {
   const first = Promise.withResolvers();
   const { queue, starts } = recordingQueue(() => first.promise);

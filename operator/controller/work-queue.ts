@@ -1,12 +1,16 @@
 /**
  * Decides when each cluster gets a pass. A cluster never has two at once, and no cluster waits for another: passes
- * spend their time on the network, so they all run side by side.
+ * spend their time on the network, so they all run side by side. A turn of the event loop starts only a few, so that
+ * under load those that are running go on before more begin, instead of timing each other out.
  */
 import { type ClusterKey, keyText } from '../kubernetes/client.ts';
 import type { PassResult } from './reconciler.ts';
 
 /** However many changes arrive, a cluster's passes start at least this far apart. */
 const SPACING_MS = 200;
+
+/** Of one turn, how much may go to starting passes. */
+const SLICE_MS = 2;
 
 /** The delay before the next pass doubles, from `firstMs` to `maxMs`, for as long as passes end the same way. */
 const DELAYS: Readonly<Record<Exclude<PassResult, 'gone'>, { firstMs: number; maxMs: number }>> = {
@@ -43,6 +47,10 @@ function stateOf({ running, changedMs, lastResult }: Entry): State {
 export class WorkQueue {
   readonly #pass: Pass;
   readonly #entries = new Map<string, Entry>();
+  /** Their time has come, in this order. */
+  readonly #due = new Set<Entry>();
+  /** Absent until a pass starts in this turn. */
+  #sliceEndMs: number | undefined;
   #isStopped = false;
 
   /** `pass` must not reject. */
@@ -61,12 +69,13 @@ export class WorkQueue {
     const entry = this.#entries.get(keyText(key)) ?? { key, startedMs: -Infinity, repeats: 0 };
     this.#entries.set(keyText(key), entry);
     entry.changedMs ??= performance.now();
-    if (!entry.running) this.#schedule(entry, 0);
+    if (!entry.running && !this.#due.has(entry)) this.#schedule(entry, 0);
   }
 
   /** Resolves when the running passes have ended. */
   async stop(): Promise<void> {
     this.#isStopped = true;
+    this.#due.clear();
     for (const { timer } of this.#entries.values()) clearTimeout(timer);
     await Promise.all([...this.#entries.values()].map(({ running }) => running));
   }
@@ -74,10 +83,29 @@ export class WorkQueue {
   #schedule(entry: Entry, delayMs: number): void {
     if (this.#isStopped) return;
     clearTimeout(entry.timer);
-    const start = () => {
-      entry.running = this.#run(entry);
+    const becomeDue = () => {
+      this.#due.add(entry);
+      this.#startOne();
     };
-    entry.timer = setTimeout(start, Math.max(delayMs, entry.startedMs + SPACING_MS - performance.now()));
+    entry.timer = setTimeout(becomeDue, Math.max(delayMs, entry.startedMs + SPACING_MS - performance.now()));
+  }
+
+  /** A change goes before a poll. */
+  #startOne(): void {
+    if (this.#due.size === 0) return;
+    if (this.#sliceEndMs === undefined) {
+      this.#sliceEndMs = performance.now() + SLICE_MS;
+      setImmediate(() => {
+        this.#sliceEndMs = undefined;
+        this.#startOne();
+      });
+    } else if (performance.now() > this.#sliceEndMs) {
+      return;
+    }
+    const due = [...this.#due];
+    const entry = due.find(({ changedMs }) => changedMs !== undefined) ?? due[0];
+    this.#due.delete(entry);
+    entry.running = this.#run(entry);
   }
 
   async #run(entry: Entry): Promise<void> {

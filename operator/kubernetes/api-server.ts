@@ -42,6 +42,12 @@ export function labelSelector(labels: StringMap): string {
     .join();
 }
 
+/** No step reads who owns which field, and that is half of an object. */
+export function withoutManagers<T extends KubeObject>(object: T): T {
+  const { managedFields: _managers, ...metadata } = object.metadata as T['metadata'] & { managedFields?: unknown };
+  return { ...object, metadata };
+}
+
 export class ApiServer implements Kubernetes {
   readonly #config: KubeConfig;
   readonly #server: string;
@@ -66,7 +72,7 @@ export class ApiServer implements Kubernetes {
   }
 
   async list<T extends KubeObject>(kind: Kind, namespace: string | undefined, labels: StringMap): Promise<T[]> {
-    return (await this.listAll<T>(kind, namespace, labels, (item) => item)).items;
+    return (await this.listAll<T>(kind, namespace, labels, withoutManagers)).items;
   }
 
   /** Page by page, keeping only what `slim` returns, so that a large list is never whole in memory. */

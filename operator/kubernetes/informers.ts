@@ -4,7 +4,7 @@ import { type KubeConfig, type KubernetesObject, ListWatch, Watch } from '@kuber
 import type { Logger } from '../../components/lib/host/host.ts';
 import { API_VERSION, type TidbCluster } from '../api/cluster.ts';
 import { LABELS, MANAGER } from '../resources/names.ts';
-import { type ApiServer, collectionPath, labelSelector } from './api-server.ts';
+import { type ApiServer, collectionPath, labelSelector, withoutManagers } from './api-server.ts';
 import { type Cache, type ClusterKey, keyText } from './client.ts';
 import {
   KINDS,
@@ -27,9 +27,7 @@ export interface Scope {
 }
 
 function slim(kind: Kind, object: KubeObject): KubeObject {
-  const { managedFields: _managers, ...metadata } = object.metadata as KubeObject['metadata'] & {
-    managedFields?: unknown;
-  };
+  const { metadata } = withoutManagers(object);
   if (kind === 'Node') return { metadata: { ...metadata, annotations: undefined } };
   if (kind !== 'Pod') return { ...object, metadata };
   const { spec, status } = object as Pod;

@@ -1,6 +1,8 @@
 /** `tideline operator` and `tideline render`. The operator is imported on use, so that no server pays for loading it. */
+
 import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
+import { setFlagsFromString } from 'node:v8';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { createLogger } from '../../lib/host/node/logger.ts';
 import { startTelemetry } from '../../lib/host/node/open-telemetry.ts';
@@ -33,6 +35,8 @@ function parseListenAddress(address: string): OperatorFlags['statusAddr'] {
 }
 
 async function operate({ statusAddr, logLevel, ...flags }: OperatorFlags): Promise<void> {
+  // Left alone, V8 lets the heap reach four times what is live.
+  setFlagsFromString('--heap-growing-percent=25');
   const stop = new AbortController();
   for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => stop.abort());
   const log = createLogger(logLevel);
