@@ -182,6 +182,10 @@ spec:
             - --lease-namespace=tideline
             - --status-addr=0.0.0.0:8080
             - --log-level=info
+          env:
+            # glibc would keep a pool of freed memory for each of V8's threads.
+            - name: MALLOC_ARENA_MAX
+              value: "1"
           ports:
             - name: status
               containerPort: 8080

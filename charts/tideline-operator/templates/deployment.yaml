@@ -43,8 +43,11 @@ spec:
             {{- if not .Values.clusterAccess }}
             - --no-cluster-access
             {{- end }}
-          {{- with .Values.env }}
           env:
+            # glibc would keep a pool of freed memory for each of V8's threads.
+            - name: MALLOC_ARENA_MAX
+              value: "1"
+          {{- with .Values.env }}
             {{- toYaml . | nindent 12 }}
           {{- end }}
           ports:

@@ -36,7 +36,7 @@ function parseListenAddress(address: string): OperatorFlags['statusAddr'] {
 
 async function operate({ statusAddr, logLevel, ...flags }: OperatorFlags): Promise<void> {
   // Left alone, V8 lets the heap reach four times what is live.
-  setFlagsFromString('--heap-growing-percent=25');
+  setFlagsFromString('--heap-growing-percent=15 --optimize-for-size');
   const stop = new AbortController();
   for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => stop.abort());
   const log = createLogger(logLevel);

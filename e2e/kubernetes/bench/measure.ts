@@ -16,7 +16,7 @@ import { StandIns } from './stand-ins.ts';
 
 const NAMESPACE = 'bench';
 const EDITS = 40;
-const IDLE_MS = 60_000;
+const IDLE_MS = 40_000;
 const SPEC = { schedulerName: 'none', pd: { replicas: 3 }, tikv: { replicas: 3 }, tidb: { replicas: 2, service: {} } };
 
 const names = Array.from({ length: Number(process.argv[2]) }, (_, index) => `c${index}`);
