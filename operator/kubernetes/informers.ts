@@ -13,7 +13,6 @@ import {
   PART_KINDS,
   type Parts,
   type Pod,
-  type StatefulSet,
   type StorageClass,
   type StringMap,
 } from './objects.ts';
@@ -27,11 +26,10 @@ export interface Scope {
   readonly clusterAccess: boolean;
 }
 
+/** What the operator applies stays whole, since the steps compare it with the spec's. */
 function slim(kind: Kind, object: KubeObject): KubeObject {
   const { metadata } = withoutManagers(object);
   if (kind === 'Node') return { metadata: { ...metadata, annotations: undefined } };
-  if (kind === 'Service' || kind === 'PodDisruptionBudget') return { metadata };
-  if (kind === 'StatefulSet') return slimStatefulSet({ ...(object as StatefulSet), metadata });
   if (kind !== 'Pod') return { ...object, metadata };
   const { spec, status } = object as Pod;
   const pod: Pod = {
@@ -48,15 +46,6 @@ function slim(kind: Kind, object: KubeObject): KubeObject {
     },
   };
   return pod;
-}
-
-function slimStatefulSet({ metadata, spec, status }: StatefulSet): StatefulSet {
-  const { replicas, template, volumeClaimTemplates } = spec;
-  return {
-    metadata,
-    spec: { replicas, template: { metadata: { annotations: template.metadata.annotations } }, volumeClaimTemplates },
-    status: { observedGeneration: status?.observedGeneration },
-  };
 }
 
 class SlimWatch extends Watch {

@@ -83,10 +83,12 @@ const afterIdle = await usages();
 
 // The operator turns an edit into a larger StatefulSet, and the controller manager turns that into a pod.
 const reactionsMs: number[][] = [[], []];
+const editsMs: number[] = [];
 for (const name of names.slice(0, EDITS)) {
   const steps = Promise.all([once(seen, `${name}-tidb at 3`), once(seen, `pod ${name}-tidb-2`)]);
   const editedMs = performance.now();
   await api.patch({ kind: 'TidbCluster', namespace: NAMESPACE, name }, { spec: { tidb: { replicas: 3 } } });
+  editsMs.push(performance.now() - editedMs);
   const [[resizedMs], [createdMs]] = await steps;
   reactionsMs[0].push(resizedMs - editedMs);
   reactionsMs[1].push(createdMs - resizedMs);
@@ -108,4 +110,6 @@ console.table({
   'reaction, median (ms)': row((side) => percentile(reactionsMs[side], 0.5)),
   'reaction, worst (ms)': row((side) => percentile(reactionsMs[side], 1)),
 });
+console.log(`The operator's times include the edit's own request: ${Math.round(percentile(editsMs, 1))} ms at worst.`);
+console.log(`In order: ${reactionsMs[0].map(Math.round).join(' ')}`);
 process.exit();
