@@ -40,9 +40,9 @@ const TIME_FLAG = 0x07;
 const NANOS_PER_MICRO = 1000;
 
 function invert(bytes: Bytes): Bytes {
-  let inverted = '';
-  for (let index = 0; index < bytes.length; index++) inverted += String.fromCharCode(bytes.charCodeAt(index) ^ 0xff);
-  return inverted;
+  const inverted = Buffer.allocUnsafe(bytes.length);
+  for (let index = 0; index < bytes.length; index++) inverted[index] = bytes.charCodeAt(index) ^ 0xff;
+  return inverted.toString('latin1');
 }
 
 function textEncoder(type: StringType, prefixLength: number | undefined): (text: Bytes) => Bytes {

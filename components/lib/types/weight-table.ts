@@ -38,16 +38,17 @@ export class WeightTable {
     this.#direct = Array.from({ length: DIRECT_CODE_POINTS }, (_, codePoint) => this.#search(codePoint));
   }
 
+  /** Joined at the end: a string grown by `+=` stays a tree of some 32 bytes a piece, and hash tables keep these. */
   weigh(text: Bytes): Bytes {
-    let weights = '';
+    const weights: Bytes[] = [];
     for (let offset = 0; offset < text.length; ) {
       const length = characterBytes(text, offset);
       const codePoint = codePointAt(text, offset, length);
-      if (text[offset] === AFTER_ALL_TEXT) weights += HEAVIEST;
-      else weights += codePoint < DIRECT_CODE_POINTS ? this.#direct[codePoint] : this.#search(codePoint);
+      if (text[offset] === AFTER_ALL_TEXT) weights.push(HEAVIEST);
+      else weights.push(codePoint < DIRECT_CODE_POINTS ? this.#direct[codePoint] : this.#search(codePoint));
       offset += length;
     }
-    return weights;
+    return weights.join('');
   }
 
   #search(codePoint: number): Bytes {

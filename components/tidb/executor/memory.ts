@@ -19,6 +19,12 @@ const MAX_GUARANTEED_BYTES = 8 * 1024 * 1024;
 /** The heap belongs to the process, so this count does too. */
 let processBytes = 0;
 
+/** The count is an estimate, so once it is past what spilling would leave, the heap itself is asked too. */
+function isProcessFull(): boolean {
+  if (processBytes > PROCESS_LIMIT_BYTES) return true;
+  return processBytes > 1.25 * PROCESS_SPILL_BYTES && getHeapStatistics().used_heap_size > 0.75 * HEAP_BYTES;
+}
+
 export function batchBytes(batch: Batch): number {
   let bytes = 0;
   for (const row of batch) bytes += estimateRowBytes(row);
@@ -53,7 +59,7 @@ export class Reservation {
     this.#quota.usedBytes += bytes;
     processBytes += bytes;
     if (this.#measurements) this.#measurements.memoryBytes = Math.max(this.#measurements.memoryBytes, this.#bytes);
-    if (processBytes > PROCESS_LIMIT_BYTES && bytes > 0 && this.#bytes > MAX_GUARANTEED_BYTES) throw outOfMemory();
+    if (bytes > 0 && this.#bytes > MAX_GUARANTEED_BYTES && isProcessFull()) throw outOfMemory();
   }
 
   /** It may grow again afterwards. */
