@@ -3,6 +3,7 @@ import { parseArgs } from 'node:util';
 import { startTestPlayground } from '../playground.fixture.ts';
 import { describeMachine, median } from './support/figures.ts';
 import { type Peer, startMariaDbCluster } from './support/galera.ts';
+import { loadData } from './support/load-data.ts';
 import { measure, prepare, type Throughput } from './support/sysbench.ts';
 
 const WORKLOADS = ['point_select', 'read_only', 'update_index', 'write_only', 'read_write', 'insert'].map(
@@ -21,6 +22,7 @@ async function survey(peer: Peer, seconds: number, runs: number): Promise<Map<st
       const middle = (field: keyof Throughput): number => median(results.map((result) => result[field]));
       figures.set(workload, { perSecond: middle('perSecond'), p95Ms: middle('p95Ms') });
     }
+    figures.set('LOAD DATA (rows)', { perSecond: await loadData(dataset), p95Ms: Number.NaN });
     return figures;
   } finally {
     await peer.stop();

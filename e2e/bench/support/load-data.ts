@@ -1,0 +1,35 @@
+import { randomInt } from 'node:crypto';
+import { Readable } from 'node:stream';
+import mysql from 'mysql2/promise';
+import type { Dataset } from './sysbench.ts';
+
+const ROWS_PER_FILE = 5000;
+
+function filesOf(rows: number): Buffer[] {
+  const digits = (groups: number): string => Array.from({ length: groups }, () => randomInt(1e10, 1e11)).join('-');
+  return Array.from({ length: Math.ceil(rows / ROWS_PER_FILE) }, (_, file) => {
+    const first = file * ROWS_PER_FILE;
+    const line = (_: unknown, at: number): string => `${first + at}\t${randomInt(rows)}\t${digits(10)}\t${digits(5)}\n`;
+    return Buffer.from(Array.from({ length: Math.min(ROWS_PER_FILE, rows - first) }, line).join(''));
+  });
+}
+
+/** Rows a second, into tables like sysbench's without the secondary index, each through a connection of its own. */
+export async function loadData({ port, tables, rows }: Dataset): Promise<number> {
+  const files = filesOf(rows);
+  const load = async (_: unknown, table: number): Promise<void> => {
+    const sql = await mysql.createConnection({ host: '127.0.0.1', port, user: 'root', database: 'test' });
+    try {
+      await sql.query(`CREATE TABLE loaded${table} (id INT PRIMARY KEY, k INT NOT NULL, c CHAR(120), pad CHAR(60))`);
+      for (const file of files) {
+        const infileStreamFactory = () => Readable.from([file]);
+        await sql.query({ sql: `LOAD DATA LOCAL INFILE 'rows' INTO TABLE loaded${table}`, infileStreamFactory });
+      }
+    } finally {
+      sql.destroy();
+    }
+  };
+  const beganMs = performance.now();
+  await Promise.all(Array.from({ length: tables }, load));
+  return (1000 * tables * rows) / (performance.now() - beganMs);
+}
