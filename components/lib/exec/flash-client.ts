@@ -1,4 +1,3 @@
-import { unpackRows } from '../codec/packed-rows.ts';
 import { messageOf } from '../host/failure.ts';
 import {
   FLASH_CALL_TIMEOUT_MS,
@@ -8,7 +7,6 @@ import {
 } from '../protocol/flash-service.ts';
 import type { RpcClient } from '../rpc/client.ts';
 import { Refusal, type RequestOf } from '../rpc/rpc.ts';
-import type { Row } from '../types/datum.ts';
 import { SqlError } from '../types/sql-error.ts';
 
 /** Any failure as a refusal. One that names no store yet is blamed on the one at `address`. */
@@ -23,12 +21,12 @@ export async function* pullPages(
   rpc: RpcClient<FlashService>,
   address: string,
   request: RequestOf<FlashService['pullRows']>,
-): AsyncGenerator<Omit<FlashPage, 'rows'> & { readonly rows: Row[] }> {
+): AsyncGenerator<FlashPage> {
   for (let done = false; !done; ) {
     const page = await rpc.call(address, 'pullRows', request, FLASH_CALL_TIMEOUT_MS).catch((error) => {
       throw asFlashRefusal(error, address);
     });
     done = page.done;
-    yield { ...page, rows: unpackRows(page.rows) };
+    yield page;
   }
 }

@@ -32,7 +32,7 @@ export interface TaskRequest {
 }
 
 export interface FlashPage {
-  /** From `packRows`. */
+  /** For TiDB, from `packRows`; between stores, columns. It has no bytes when there are no rows. */
   readonly rows: Uint8Array;
   readonly done: boolean;
   /** On the last page of the result. */

@@ -1,4 +1,5 @@
 /** Runs a plan on the TiFlash stores that hold its tables, and moves to other replicas when one fails. */
+import { unpackRows } from '../../lib/codec/packed-rows.ts';
 import { asFlashRefusal, pullPages } from '../../lib/exec/flash-client.ts';
 import { contextToPlain, type EvalContext } from '../../lib/expression/context.ts';
 import { interleave } from '../../lib/kv-client/interleave.ts';
@@ -74,7 +75,8 @@ async function* attempt(
     for await (const { rows, warnings } of interleave(streams, { concurrency: stores.length, keepOrder: false })) {
       signal.throwIfAborted();
       for (const [code, message] of warnings ?? []) context.warn(errorFromCode(code, message));
-      if (rows.length > 0) yield rows;
+      const unpacked = unpackRows(rows);
+      if (unpacked.length > 0) yield unpacked;
     }
   } finally {
     for (const address of stores) rpc.notify(address, 'endTask', { queryId });

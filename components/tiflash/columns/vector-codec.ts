@@ -43,7 +43,7 @@ function toStored(vector: Vector): Stored {
     case 'numbers':
       return ['numbers', vector.nulls, narrow(vector.values), vector.times && narrow(vector.times)];
     case 'dictionary':
-      return ['dictionary', vector.nulls, new Uint8Array(vector.codes.buffer), vector.entries.map(asBuffer)];
+      return ['dictionary', vector.nulls, bytesOf(vector.codes), vector.entries.map(asBuffer)];
     case 'text': {
       const { offsets } = vector;
       const lengths = new Float64Array(offsets.length - 1);
@@ -60,15 +60,15 @@ function narrow(values: NumberArray): StoredNumbers {
   let high = Number.NEGATIVE_INFINITY;
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
-    if (!Number.isSafeInteger(value) || Object.is(value, -0)) return [8, 0, new Uint8Array(values.buffer)];
+    if (!Number.isSafeInteger(value) || Object.is(value, -0)) return [8, 0, bytesOf(values)];
     if (value < low) low = value;
     if (value > high) high = value;
   }
   const width = ([1, 2, 4] as const).find((bytes) => high - low < 2 ** (8 * bytes));
-  if (!width) return [8, 0, new Uint8Array(values.buffer)];
+  if (!width) return [8, 0, bytesOf(values)];
   const distances = new ARRAYS[width](values.length);
   for (let row = 0; row < values.length; row++) distances[row] = values[row] - low;
-  return [width, low, new Uint8Array(distances.buffer)];
+  return [width, low, bytesOf(distances)];
 }
 
 function widen([width, base, bytes]: StoredNumbers): NumberArray {
@@ -85,6 +85,10 @@ function largestOf(values: ArrayLike<number>): number {
   let largest = 0;
   for (let row = 0, end = values.length; row < end; row++) if (values[row] > largest) largest = values[row];
   return largest;
+}
+
+function bytesOf({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array {
+  return new Uint8Array(buffer, byteOffset, byteLength);
 }
 
 function aligned(bytes: Uint8Array): ArrayBuffer {

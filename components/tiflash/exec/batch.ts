@@ -80,18 +80,6 @@ export function columnOf(datums: readonly Datum[], type: FieldType): Column {
   return vectorOf(datums.map((value) => cellOf(value, type)));
 }
 
-export function batchOfRows(rows: readonly Row[], types: readonly FieldType[]): Batch {
-  return wholeBatch(
-    rows.length,
-    types.map((type, at) =>
-      columnOf(
-        rows.map((row) => row[at]),
-        type,
-      ),
-    ),
-  );
-}
-
 export function rowsOf({ columns, selection }: Batch, types: readonly FieldType[]): Row[] {
   const readers = types.map((type, at) => readerOf(columns[at], type));
   return Array.from(selection, (row) => readers.map((read) => read(row)));

@@ -76,7 +76,7 @@ class Coder {
   }
 }
 
-function mix(hash: number, code: number): number {
+export function mix(hash: number, code: number): number {
   return Math.imul(hash ^ (code | 0) ^ ((code / 2 ** 32) | 0), 0x9e37_79b1);
 }
 

@@ -8,8 +8,6 @@
 import { packRows } from '../../lib/codec/packed-rows.ts';
 import { pullPages } from '../../lib/exec/flash-client.ts';
 import { deserializeFlashPlan, type FlashExchange, type FlashNode, type FlashPlan } from '../../lib/exec/flash-plan.ts';
-import { hashText } from '../../lib/exec/hash.ts';
-import { compileProjection } from '../../lib/expression/compile.ts';
 import { contextFromPlain, type EvalContext } from '../../lib/expression/context.ts';
 import type { Clock } from '../../lib/host/host.ts';
 import { yieldTurn } from '../../lib/host/time.ts';
@@ -21,12 +19,12 @@ import {
   type TaskRequest,
 } from '../../lib/protocol/flash-service.ts';
 import type { RpcClient } from '../../lib/rpc/client.ts';
-import { rowHashKeyer } from '../../lib/types/compare.ts';
 import type { Row } from '../../lib/types/datum.ts';
 import type { TableScan } from '../delta-tree/tree.ts';
 import type { LearnerReads } from '../reads.ts';
-import { type Batches, batchOfRows, rowsOf } from './batch.ts';
+import type { Batch, Batches } from './batch.ts';
 import { boundsOf } from './bounds.ts';
+import { compileSpread, packBatch, unpackBatch } from './exchange.ts';
 import { batchesOf, resultOf, type Surroundings } from './operators.ts';
 
 const TIME_SLICE_MS = 5;
@@ -146,12 +144,12 @@ export class Task implements Surroundings {
     this.#heldBytes += bytes;
   }
 
-  async *receive({ id, types }: FlashExchange): Batches {
+  async *receive({ id }: FlashExchange): Batches {
     const { stores, self, queryId } = this.request;
     // Each store begins with itself, so that they all compute at the same time.
     for (const address of [...stores.slice(self), ...stores.slice(0, self)]) {
       for await (const { rows } of pullPages(this.#resources.rpc, address, { queryId, exchange: id, consumer: self })) {
-        yield batchOfRows(rows, types);
+        if (rows.length > 0) yield unpackBatch(rows);
       }
     }
   }
@@ -177,18 +175,18 @@ export class Task implements Surroundings {
       (candidate) => candidate.kind === 'exchange' && candidate.id === exchange,
     );
     if (node?.kind !== 'exchange') throw new Error(`the plan has no exchange ${exchange}`);
-    const { keys = [], input, types } = node;
+    const { keys, input, types } = node;
     const boxes = this.request.stores.map((): Uint8Array[] => []);
-    const [valuesOf, keyOf] = [compileProjection(keys), rowHashKeyer(keys.map((key) => key.type))];
-    const storeOf = (row: Row): number =>
-      keys.length === 0 ? 0 : hashText(String(keyOf(valuesOf(row, this.context)))) % boxes.length;
+    const spread = keys && compileSpread(keys, boxes.length, this.context);
+    const post = (batch: Batch, receivers: readonly Uint8Array[][]): void => {
+      if (batch.selection.length === 0) return;
+      const packed = packBatch(batch, types);
+      this.hold(packed.length);
+      for (const box of receivers) box.push(packed);
+    };
     for await (const batch of batchesOf(input, this)) {
-      const rows = rowsOf(batch, types);
-      for (const [store, share] of node.keys ? Map.groupBy(rows, storeOf) : [[undefined, rows] as const]) {
-        const packed = packRows(share);
-        this.hold(packed.length);
-        for (const box of store === undefined ? boxes : [boxes[store]]) box.push(packed);
-      }
+      if (spread) for (const [store, share] of spread(batch).entries()) post(share, [boxes[store]]);
+      else post(batch, boxes);
     }
     return boxes;
   }
