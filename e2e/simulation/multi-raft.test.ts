@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { SnapshotReceiver } from '../../components/lib/raftstore/snapshot-receiver.ts';
 import { type CalmCluster, calmly } from './calm-cluster.fixture.ts';
 import { checkReplicas } from './checks/replicas.ts';
@@ -68,6 +68,26 @@ describe('merges', () => {
       ]);
       expect(await cluster.get('a', 'x')).toEqual(['1', '2']);
       checkReplicas(cluster);
+    }),
+  );
+
+  test(
+    'reach PD even if every store crashes before it can report them',
+    calmly(merging, async (cluster) => {
+      const [source, target] = cluster.regions;
+      const { raftstore } = cluster.store(cluster.leaderOf('x'));
+      const heartbeats = vi.spyOn(cluster.leader, 'onHeartbeat').mockImplementation(() => new Promise(() => {}));
+      await raftstore.replica(target.id).change({ kind: 'begin-merge', source });
+      await cluster.settle(() => cluster.raftstores.some(({ replicas }) => replicas.size > 1) && 'a source is left');
+      await Promise.all(cluster.raftstores.map(({ storage }) => storage.sync()));
+      for (const name of cluster.names('tikv')) cluster.crash(name);
+      await cluster.sleep(100);
+      heartbeats.mockRestore();
+      const stray = { regionId: source.id, peerId: source.peers[0].id, confVer: source.epoch.confVer };
+      expect(cluster.leader.isStale(stray)).toBe(false);
+      for (const name of cluster.names('tikv')) cluster.start(name);
+      await cluster.rest();
+      expect(cluster.leader.isStale(stray)).toBe(true);
     }),
   );
 

@@ -120,7 +120,7 @@ export interface StoreHeartbeat {
   readonly stats: StoreStats;
   /** The Regions led here that have changed or are in use, and a share of the others. */
   readonly regions: readonly RegionReport[];
-  /** Regions that have been merged away since the last heartbeat. */
+  /** Regions that have been merged away. A store names each again after its restart. */
   readonly merged: readonly RegionId[];
 }
 

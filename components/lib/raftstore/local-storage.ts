@@ -6,7 +6,7 @@
  */
 import { type Bytes, type KeyRange, prefixRange } from '../codec/bytes.ts';
 import { packToBytes, unpackBytes } from '../codec/packed-data.ts';
-import { ByteReader, encodeUint64, encodeUvarint } from '../codec/primitives.ts';
+import { ByteReader, encodeUint64, encodeUvarint, uint64At } from '../codec/primitives.ts';
 import { type Engine, type Mutation, pairsOf } from '../engine/engine.ts';
 import { invariant } from '../host/failure.ts';
 import type { PeerId, Region, RegionId } from '../protocol/region.ts';
@@ -14,6 +14,9 @@ import type { Entry, HardState, LogPosition } from '../raft/types.ts';
 import type { SizeEstimate } from './state-machine.ts';
 
 export const RAFT_FAMILY = 'raft';
+
+/** A Region that was merged away never returns, under any peer ID. */
+export const EVERY_PEER: PeerId = Number.MAX_SAFE_INTEGER;
 
 const REPLICA = '\x01m';
 const PROGRESS = '\x01p';
@@ -86,6 +89,13 @@ export class LocalStorage {
   isBuried(regionId: RegionId, peerId: PeerId): boolean {
     const buried = this.#engine.get(RAFT_FAMILY, TOMBSTONE + encodeUint64(regionId));
     return buried !== undefined && peerId <= unpackBytes<PeerId>(buried);
+  }
+
+  /** All that have been merged away on this store. */
+  *mergedRegions(): Generator<RegionId> {
+    for (const [key, value] of pairsOf(this.#engine, RAFT_FAMILY, prefixRange(TOMBSTONE))) {
+      if (unpackBytes<PeerId>(value) === EVERY_PEER) yield Number(uint64At(key, TOMBSTONE.length));
+    }
   }
 
   entry(regionId: RegionId, index: number): Entry {

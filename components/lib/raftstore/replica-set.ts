@@ -3,7 +3,7 @@ import { createOrderedMap, entriesIn } from '../codec/ordered-map.ts';
 import { invariant } from '../host/failure.ts';
 import { type Peer, type PeerId, peerOn, type Region, type RegionId, type StoreId } from '../protocol/region.ts';
 import type { HardState, LogPosition } from '../raft/types.ts';
-import type { ProgressRecord, ReplicaRecord } from './local-storage.ts';
+import { EVERY_PEER, type ProgressRecord, type ReplicaRecord } from './local-storage.ts';
 import type { RangeCleaner } from './range-cleaner.ts';
 import { type Change, Replica, type ReplicaContext } from './replica.ts';
 import { grown, NO_SIZE, type SizeEstimate } from './state-machine.ts';
@@ -11,8 +11,6 @@ import { grown, NO_SIZE, type SizeEstimate } from './state-machine.ts';
 /** A Region's log starts here rather than at zero, so that a replica with nothing always needs a snapshot. */
 const ORIGIN: LogPosition = { index: 5, term: 5 };
 const NOWHERE: LogPosition = { index: 0, term: 0 };
-/** A Region that was merged away never returns, under any peer ID. */
-const EVERY_PEER: PeerId = Number.MAX_SAFE_INTEGER;
 
 /** A store's replicas through their births and deaths. The ranges of the initialized ones never overlap. */
 export class ReplicaSet {

@@ -40,7 +40,7 @@ export class StoreAgent {
   /** The leaders that were awake at the last heartbeat, and when their traffic was last taken. */
   readonly #busySinceMs = new Map<Replica, number>();
   readonly #obeying = new Set<Replica>();
-  #merged: RegionId[] = [];
+  #merged: RegionId[];
   #leaderTerm = 0;
   #prompt: Timer | undefined;
   #callBack: Timer | undefined;
@@ -51,6 +51,8 @@ export class StoreAgent {
   constructor(options: AgentOptions) {
     const { host, raftstore } = options;
     this.#options = options;
+    // A crash may have kept PD from hearing of a merge, and then nothing else would end the source's stray replicas.
+    this.#merged = [...raftstore.storage.mergedRegions()];
     raftstore.observe({ onReplicaChanged: (replica) => this.report(replica), onMerged: (id) => this.#merged.push(id) });
     this.#timers = [
       repeat(host, 'the store heartbeat', options.heartbeatIntervalMs, async () => this.#reportBusy()),
@@ -116,7 +118,7 @@ export class StoreAgent {
   async #send(): Promise<void> {
     const { host, raftstore, pd } = this.#options;
     const replicas = this.#unreported.values().take(MAX_REPORTS).toArray();
-    const merged = this.#merged.splice(0);
+    const merged = this.#merged.splice(0, MAX_REPORTS);
     this.#sending = true;
     try {
       const disk = await this.#options.measureDisk();
@@ -137,7 +139,7 @@ export class StoreAgent {
       if (leaderTerm !== this.#leaderTerm) for (const replica of raftstore.replicas.all()) this.report(replica);
       this.#leaderTerm = leaderTerm;
       for (const order of orders) void this.#obey(order);
-      if (this.#unreported.size > 0) this.#sendSoon();
+      if (this.#unreported.size > 0 || this.#merged.length > 0) this.#sendSoon();
       this.#callBack?.cancel();
       if (callBackSoon && !this.#closed) this.#callBack = host.clock.setTimer(CALL_BACK_MS, () => this.#sendSoon());
     } catch (error) {
