@@ -14,10 +14,12 @@ const REGRESSIONS: [seed: number, finding: string][] = [
   [280, 'a leader of two forgot a removal that had been acted on'],
   [303, 'a PD member left before its removal was through Raft'],
   [564, 'PD forgot the address of a member whose vote its removal needed'],
+  [939, 'a reader resolved a lock that garbage collection had settled and forgotten'],
   [1146, 'Regions that were merging into each other waited for good'],
   [1163, 'Regions that were merging into each other waited for good'],
   [1319, 'Regions that were merging into each other waited for good'],
   [1443, 'a commit was reported as failed because its record had been collected'],
+  [1459, 'every store crashed between a merge and its report, so a stray replica stayed'],
 ];
 
 test.each(Array.from({ length: 15 }, (_, index) => index + 1))('seed %i ends with no anomaly', async (seed) => {

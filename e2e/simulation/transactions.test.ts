@@ -358,6 +358,25 @@ describe('garbage collection', () => {
     }),
   );
 
+  test.each(['a', 'x'])('may drop the commit record of %s while a reader still has a lock to resolve', (overwritten) =>
+    calmly(THREE_REGIONS, async (cluster) => {
+      const { kv } = cluster;
+      const startTs = await kv.timestamp();
+      for (const key of 'ax') await prewriteAlone(cluster, key, startTs);
+      const commit = { keys: ['a'], startTs, commitTs: await kv.timestamp() };
+      await sendAlone(cluster, 'a', 'commit', commit);
+      await cluster.put({ [overwritten]: 'newer' });
+      await cluster.sleep(4000);
+      await collectGarbage(kv.cluster, await cluster.client.pd.call('advanceSafePoint', await kv.timestamp()));
+      const met = { key: 'x', type: 'P', primary: 'a', startTs, ttlMs: 3000 } as const;
+      await cluster.connect('reader').kv.cluster.resolver.resolve([met], await kv.timestamp());
+      expect(await cluster.get('a', 'x')).toEqual(overwritten === 'a' ? ['newer', 'new'] : ['new', 'newer']);
+      // A late copy of the commit must not be told that the transaction has failed.
+      const late = await sendAlone(cluster, 'a', 'commit', commit).catch((error) => error.reason.kind);
+      expect(late).toBe(overwritten === 'a' ? 'below-safe-point' : undefined);
+    })(),
+  );
+
   test(
     'the safe point stays below a hold until that expires, and never falls',
     calmly({}, async (cluster) => {

@@ -5,7 +5,7 @@ import type { RegionContext } from '../protocol/region.ts';
 import { hasExpired, MAX_TIMESTAMP, maxTimestamp, type Timestamp } from '../protocol/timestamp.ts';
 import type { PdClient } from './pd-client.ts';
 import type { Route } from './region-cache.ts';
-import { Attempts, BY_KEY, type Router } from './router.ts';
+import { Attempts, BY_KEY, keyErrorOf, type Router } from './router.ts';
 
 const MAX_REMEMBERED = 4096;
 
@@ -13,7 +13,7 @@ type Decision = Extract<TxnStatus, { kind: 'committed' | 'rolled-back' }>;
 type StatusQuery = Omit<TxnStatusRequest, keyof RegionContext>;
 
 export interface Resolution {
-  /** Transactions that are alive and still in the way. */
+  /** Transactions that may still be in the way. */
   readonly waitingFor: Timestamp[];
   /** Transactions that are alive, but will commit after the reader's snapshot. */
   readonly bypass: Timestamp[];
@@ -34,7 +34,16 @@ export class LockResolver {
 
   /** Removes the locks of transactions that have ended or died. A reader passes its timestamp. */
   async resolve(locks: readonly LockInfo[], readerTs?: Timestamp): Promise<Resolution> {
-    return this.#resolveAt(await this.#pd.timestamp(), locks, readerTs);
+    try {
+      return await this.#resolveAt(await this.#pd.timestamp(), locks, readerTs);
+    } catch (error) {
+      const kind = keyErrorOf(error)?.kind;
+      if (kind !== 'already-committed' && kind !== 'below-safe-point') throw error;
+      // Since the caller met a lock, garbage collection may have resolved it and dropped records that tell its fate.
+      const safePoint = await this.#pd.call('advanceSafePoint', 0n);
+      if (!locks.some(({ startTs }) => startTs < safePoint)) throw error;
+      return { waitingFor: locks.map(({ startTs }) => startTs), bypass: [] };
+    }
   }
 
   /** Treats every lock as expired: for transactions from before the safe point. */

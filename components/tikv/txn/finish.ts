@@ -10,8 +10,8 @@ export function commit(draft: Draft, keys: readonly Bytes[], commitTs: Timestamp
       const { own } = draft.history(key);
       if (own?.kind === 'committed') continue;
       const { safePoint, startTs } = draft;
-      // There the record of an earlier copy's success may have been collected.
-      throw keyRefusal(!own && startTs < safePoint ? { kind: 'below-safe-point', safePoint } : { kind: 'aborted' });
+      // There the record of an earlier copy's success may have been collected, and a rollback written since.
+      throw keyRefusal(startTs < safePoint ? { kind: 'below-safe-point', safePoint } : { kind: 'aborted' });
     }
     const { minCommitTs = 0n } = lock;
     if (commitTs < minCommitTs && lock.type !== 'S') throw keyRefusal({ kind: 'commit-ts-expired', minCommitTs });
