@@ -20,6 +20,7 @@ const REGRESSIONS: [seed: number, finding: string][] = [
   [1319, 'Regions that were merging into each other waited for good'],
   [1443, 'a commit was reported as failed because its record had been collected'],
   [1459, 'every store crashed between a merge and its report, so a stray replica stayed'],
+  [1954, 'a reader resolved a lock that garbage collection had settled and forgotten'],
 ];
 
 test.each(Array.from({ length: 15 }, (_, index) => index + 1))('seed %i ends with no anomaly', async (seed) => {
