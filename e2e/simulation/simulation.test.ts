@@ -21,6 +21,7 @@ const REGRESSIONS: [seed: number, finding: string][] = [
   [1443, 'a commit was reported as failed because its record had been collected'],
   [1459, 'every store crashed between a merge and its report, so a stray replica stayed'],
   [1954, 'a reader resolved a lock that garbage collection had settled and forgotten'],
+  [2307, 'a TiFlash logged a pull from before its restart as an error'],
 ];
 
 test.each(Array.from({ length: 15 }, (_, index) => index + 1))('seed %i ends with no anomaly', async (seed) => {

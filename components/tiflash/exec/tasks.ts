@@ -1,7 +1,7 @@
 import { asFlashRefusal } from '../../lib/exec/flash-client.ts';
 import type { Timer } from '../../lib/host/host.ts';
 import type { FlashService } from '../../lib/protocol/flash-service.ts';
-import type { Handlers } from '../../lib/rpc/rpc.ts';
+import { type Handlers, Refusal } from '../../lib/rpc/rpc.ts';
 import { type Resources, Task } from './task.ts';
 
 /** A task that nobody has pulled from for this long is taken to have lost its TiDB. */
@@ -25,7 +25,8 @@ export class Tasks {
       },
       pullRows: ({ queryId, exchange, consumer }) => {
         const running = this.#running.get(queryId);
-        if (!running) throw new Error('the query is not running here: it has ended, or the store has restarted');
+        if (!running)
+          throw new Refusal({ kind: 'unknown-query', message: 'the query has ended, or the store has restarted' });
         running.idle.cancel();
         running.idle = this.#endWhenIdle(queryId);
         return refusing(running.task, running.task.pull(exchange, consumer));

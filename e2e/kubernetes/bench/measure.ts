@@ -111,5 +111,4 @@ console.table({
   'reaction, worst (ms)': row((side) => percentile(reactionsMs[side], 1)),
 });
 console.log(`The operator's times include the edit's own request: ${Math.round(percentile(editsMs, 1))} ms at worst.`);
-console.log(`In order: ${reactionsMs[0].map(Math.round).join(' ')}`);
 process.exit();
