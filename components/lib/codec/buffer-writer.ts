@@ -5,6 +5,14 @@ const SHORT_BYTES = 16;
 /** In place of a count's one byte, says that four follow. */
 export const LONG_LENGTH = 0xff;
 
+/** The tags under which a format writes its numbers. */
+export interface NumberTags {
+  readonly int32: number;
+  readonly double: number;
+  /** This tag and those above it are the integers from zero, with no payload. */
+  readonly smallInteger: number;
+}
+
 /** Appends little-endian fields to a buffer that grows as needed. */
 export class BufferWriter {
   #buffer: Buffer;
@@ -68,6 +76,24 @@ export class BufferWriter {
     const buffer = this.#buffer;
     if (bytes.length > SHORT_BYTES) (buffer as Latin1Buffer).latin1Write(bytes, offset);
     else for (let index = 0; index < bytes.length; index++) buffer[offset + index] = bytes.charCodeAt(index);
+  }
+
+  taggedNumber(tags: NumberTags, value: number): void {
+    if (!Object.is(value | 0, value)) {
+      this.byte(tags.double);
+      this.double(value);
+    } else if (value >= 0 && value <= 0xff - tags.smallInteger) {
+      this.byte(tags.smallInteger + value);
+    } else {
+      this.byte(tags.int32);
+      this.uint32(value);
+    }
+  }
+
+  taggedBytes(tag: number, bytes: Bytes): void {
+    this.byte(tag);
+    this.count(bytes.length);
+    this.bytes(bytes);
   }
 
   copy(source: Uint8Array): void {

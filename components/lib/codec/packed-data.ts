@@ -5,7 +5,7 @@
  * MessagePack, a byte string is copied as it is rather than recoded as UTF-8, and keys and values are most of the traffic.
  */
 import { BufferReader } from './buffer-reader.ts';
-import { BufferWriter } from './buffer-writer.ts';
+import { BufferWriter, type NumberTags } from './buffer-writer.ts';
 import type { Bytes } from './bytes.ts';
 import { CorruptDataError } from './primitives.ts';
 
@@ -26,8 +26,8 @@ const TEXT = 10;
 const BUFFER = 11;
 const ARRAY = 12;
 const OBJECT = 13;
-/** This tag and those above it are the integers from zero, with no payload. */
 const SMALL_INTEGER = 32;
+const NUMBER_TAGS: NumberTags = { int32: INT32, double: DOUBLE, smallInteger: SMALL_INTEGER };
 
 const MAX_WORD_LENGTH = 24;
 const WIDE_CHARACTER = /[\u0100-\uffff]/;
@@ -56,7 +56,7 @@ export function unpackBytes<Value>(packed: Bytes): Value {
 
 export function writeValue(writer: BufferWriter, value: unknown): void {
   if (typeof value === 'string') writeString(writer, value);
-  else if (typeof value === 'number') writeNumber(writer, value);
+  else if (typeof value === 'number') writer.taggedNumber(NUMBER_TAGS, value);
   else if (typeof value === 'bigint') writeBigInteger(writer, value);
   else if (typeof value === 'boolean') writer.byte(value ? TRUE : FALSE);
   else if (value === undefined) writer.byte(UNDEFINED);
@@ -72,9 +72,7 @@ function writeString(writer: BufferWriter, text: string): void {
     writeBuffer(writer, TEXT, Buffer.from(text, 'utf16le'));
     return;
   }
-  writer.byte(BYTES);
-  writer.count(text.length);
-  writer.bytes(text);
+  writer.taggedBytes(BYTES, text);
 }
 
 /** Writes nothing if `text` is no word. */
@@ -92,18 +90,6 @@ function writeWord(writer: BufferWriter, text: string): boolean {
     buffer[start + 2 + at] = code;
   }
   return true;
-}
-
-function writeNumber(writer: BufferWriter, value: number): void {
-  if (!Object.is(value | 0, value)) {
-    writer.byte(DOUBLE);
-    writer.double(value);
-  } else if (value >= 0 && value <= 0xff - SMALL_INTEGER) {
-    writer.byte(SMALL_INTEGER + value);
-  } else {
-    writer.byte(INT32);
-    writer.uint32(value);
-  }
 }
 
 function writeBigInteger(writer: BufferWriter, value: bigint): void {

@@ -5,7 +5,7 @@ import { Decimal } from '../types/decimal.ts';
 import type { Integer } from '../types/integer.ts';
 import { Json } from '../types/json.ts';
 import { BufferReader } from './buffer-reader.ts';
-import { BufferWriter } from './buffer-writer.ts';
+import { BufferWriter, type NumberTags } from './buffer-writer.ts';
 import type { Bytes } from './bytes.ts';
 import { decodeJson, encodeJson } from './json-encoding.ts';
 
@@ -18,33 +18,15 @@ const STRING = 4;
 const DECIMAL = 5;
 const DATE_TIME = 6;
 const JSON_DOCUMENT = 7;
-/** This tag and those above it are the integers from zero, with no payload. */
 const SMALL_INTEGER = 8;
+const NUMBER_TAGS: NumberTags = { int32: INT32, double: DOUBLE, smallInteger: SMALL_INTEGER };
 const scratch = new BufferWriter(32 << 10);
-
-function writeBytes(writer: BufferWriter, tag: number, bytes: Bytes): void {
-  writer.byte(tag);
-  writer.count(bytes.length);
-  writer.bytes(bytes);
-}
-
-function writeNumber(writer: BufferWriter, value: number): void {
-  if (!Object.is(value | 0, value)) {
-    writer.byte(DOUBLE);
-    writer.double(value);
-  } else if (value >= 0 && value <= 0xff - SMALL_INTEGER) {
-    writer.byte(SMALL_INTEGER + value);
-  } else {
-    writer.byte(INT32);
-    writer.uint32(value);
-  }
-}
 
 function writeDatum(writer: BufferWriter, value: Datum): void {
   if (typeof value === 'number') {
-    writeNumber(writer, value);
+    writer.taggedNumber(NUMBER_TAGS, value);
   } else if (typeof value === 'string') {
-    writeBytes(writer, STRING, value);
+    writer.taggedBytes(STRING, value);
   } else if (value === null) {
     writer.byte(NULL);
   } else if (value instanceof Decimal) {
@@ -54,11 +36,11 @@ function writeDatum(writer: BufferWriter, value: Datum): void {
   } else if (value instanceof DateTime) {
     writer.byte(DATE_TIME);
     writer.uint32(value.date);
-    writeNumber(writer, value.time);
+    writer.taggedNumber(NUMBER_TAGS, value.time);
   } else if (value instanceof Json) {
-    writeBytes(writer, JSON_DOCUMENT, encodeJson(value.value));
+    writer.taggedBytes(JSON_DOCUMENT, encodeJson(value.value));
   } else {
-    writeBytes(writer, BIG_INTEGER, value.toString(16));
+    writer.taggedBytes(BIG_INTEGER, value.toString(16));
   }
 }
 
