@@ -1,5 +1,5 @@
-import { setFlagsFromString } from 'node:v8';
 import type { Daemon } from '../lib/host/node/daemon.ts';
+import { limitHeapGrowth } from '../lib/host/node/heap-growth.ts';
 import { processLimits } from '../lib/host/node/process-limits.ts';
 import { readLogConfig } from '../lib/host/node/server-host.ts';
 import { serveStatus } from '../lib/host/node/status-port.ts';
@@ -9,8 +9,7 @@ import { registerStatusRoutes } from './status-routes.ts';
 import { prepareServer } from './workers/serve.ts';
 
 export function createDaemon(settings: Settings): Daemon {
-  // Left alone, V8 lets the heap reach four times what is live, which would multiply every memory quota.
-  setFlagsFromString('--heap-growing-percent=50');
+  limitHeapGrowth();
   const config = readTidbConfig(settings, processLimits(), process.env.TIDELINE_ROOT_PASSWORD);
   const log = readLogConfig(settings);
   const startServer = prepareServer(config);

@@ -1,4 +1,5 @@
 import type { Daemon } from '../lib/host/node/daemon.ts';
+import { limitHeapGrowth } from '../lib/host/node/heap-growth.ts';
 import { processLimits } from '../lib/host/node/process-limits.ts';
 import { startWithStatus } from '../lib/host/node/store-daemon.ts';
 import type { Settings } from '../lib/host/settings.ts';
@@ -7,6 +8,7 @@ import { ScanThreads } from './coprocessor/scan-threads.ts';
 import { startTikv } from './server.ts';
 
 export function createDaemon(settings: Settings): Daemon {
+  limitHeapGrowth();
   const config = readTikvConfig(settings, processLimits());
   const setup = { directory: config.dataDirectory, options: { ...config.engine, families: ['write', 'default'] } };
   return {

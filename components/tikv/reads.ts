@@ -27,6 +27,8 @@ const LOCK_WAIT_MS = 20;
 const VERSIONS_PER_TURN = 512;
 /** A plan that is not done after this many turns starts again on a worker, if one is free. */
 const TURNS_BEFORE_WORKER = 2;
+/** The first turn of a plan with no more ranges than this is worth keeping in memory. */
+const MAX_CACHED_RANGES = 4;
 const MAX_LOCKS_PER_TURN = 2048;
 const MAX_REPORTED_LOCKS = 512;
 const MAX_PAGE_BYTES = 1 << 20;
@@ -36,6 +38,8 @@ const MAX_SCAN_MS = 1500;
 
 type CoprocessRequest = RequestOf<KvService['coprocess']>;
 type ReadIndexRequest = RequestOf<KvService['readIndex']>;
+
+type Walker = typeof walkForward;
 
 export interface ReadsOptions {
   readonly storage: Storage;
@@ -126,6 +130,7 @@ export class Reads {
     };
     const walk: Walk = { engine: rows.engine, ts: request.ts, budget: VERSIONS_PER_TURN, visit };
     const offloadAt = planned?.isLong ? 0 : TURNS_BEFORE_WORKER;
+    let walkRange = this.#firstWalker(request, planned);
     let turns = 0;
     let waitedFor: Bytes | undefined;
     for (const whole of request.reverse ? request.ranges.toReversed() : request.ranges) {
@@ -136,12 +141,13 @@ export class Reads {
           if (response) return response;
           if (offloaded) return this.#scan(request, this.#options.openPipeline(planned.plan));
         }
-        const { resume, locks } = this.#walk(walk, range, request);
+        const { resume, locks } = this.#walk(walkRange, walk, range, request);
         if (verdict === 'satisfied') return { page: pipeline.finish() };
         if (resume === undefined) break;
         if (verdict === 'page-full' || (locks && waitedFor === locks[0].key))
           return { page: pipeline.finish(), resume, locks };
         waitedFor = locks?.[0].key;
+        if (!locks) walkRange = request.reverse ? walkBackward : walkForward;
         await (waitedFor === undefined ? yieldTurn(host.clock) : queues.awaitRelease(waitedFor, LOCK_WAIT_MS));
         checkSafePoint(this.#storage, request.ts);
         const hasMoved = replica.isDestroyed || replica.installing || accessError(replica.region, request.version);
@@ -151,6 +157,12 @@ export class Reads {
       }
     }
     return { page: pipeline.finish() };
+  }
+
+  #firstWalker({ reverse, ranges }: ScanRequest, planned: CoprocessRequest | undefined): Walker {
+    if (reverse) return walkBackward;
+    const mayBeShort = planned && !planned.isLong && ranges.length <= MAX_CACHED_RANGES;
+    return mayBeShort ? (walk, range) => this.#storage.rows.recentRanges.walk(walk, range) : walkForward;
   }
 
   /** Nothing if the scan must stay here. A lock that comes after this moment commits above its timestamp. */
@@ -177,7 +189,7 @@ export class Reads {
   }
 
   /** Walks `range` as far as the first lock in the way. */
-  #walk(walk: Walk, range: KeyRange, request: ScanRequest): { resume?: Bytes; locks?: LockInfo[] } {
+  #walk(walkRange: Walker, walk: Walk, range: KeyRange, request: ScanRequest): { resume?: Bytes; locks?: LockInfo[] } {
     const { locks: table } = this.#storage.rows;
     const locks: LockInfo[] = [];
     let lastChecked: Bytes | undefined;
@@ -193,7 +205,7 @@ export class Reads {
     const clear =
       limit === undefined ? range : (request.reverse ? rangesFrom([range], limit) : rangesBelow([range], limit)).at(0);
     walk.budget--;
-    const stoppedAt = clear && (request.reverse ? walkBackward(walk, clear) : walkForward(walk, clear));
+    const stoppedAt = clear && walkRange(walk, clear);
     return stoppedAt !== undefined
       ? { resume: stoppedAt }
       : { resume: limit, locks: locks.length > 0 ? locks : undefined };

@@ -74,6 +74,25 @@ export function physicalMsOf(versionedKey: Bytes): number {
   return high * 2 ** (32 - LOGICAL_SHIFT) + low;
 }
 
+/** This and `isNewerThan` run for every row of a scan, where comparing slices would leave compiled code. */
+export function areVersionsOfOneKey(left: Bytes, right: Bytes): boolean {
+  if (left.length !== right.length) return false;
+  // Neighbouring keys differ near their ends.
+  let at = left.length - TIMESTAMP_BYTES - 1;
+  while (at >= 0 && left.charCodeAt(at) === right.charCodeAt(at)) at--;
+  return at < 0;
+}
+
+/** `suffix` is from `timestampSuffix`. */
+export function isNewerThan(versionedKey: Bytes, suffix: Bytes): boolean {
+  const start = versionedKey.length - TIMESTAMP_BYTES;
+  for (let at = 0; at < TIMESTAMP_BYTES; at++) {
+    const difference = versionedKey.charCodeAt(start + at) - suffix.charCodeAt(at);
+    if (difference !== 0) return difference < 0;
+  }
+  return false;
+}
+
 /** Every version of every key in `range`. */
 export function storedRange({ start, end }: KeyRange): KeyRange {
   return { start: storedKey(start), end: end === '' ? '{' : storedKey(end) };

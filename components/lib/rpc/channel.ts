@@ -8,6 +8,8 @@ export const MAX_FRAME_BYTES = 64 << 20;
 const MAX_FIRST_FRAME_BYTES = 1024;
 const HEADER_BYTES = 4;
 const OUTBOX_BYTES = 32 << 10;
+/** A long turn sends in several writes, so that the peer can start on the first while this side makes the next. */
+const MAX_BATCHING_MS = 0.25;
 
 export interface ChannelHandler {
   /** Throwing closes the channel. */
@@ -23,6 +25,7 @@ export class Channel {
   readonly #handler: ChannelHandler;
   #connection: Connection | undefined;
   readonly #outbox = new BufferWriter(OUTBOX_BYTES);
+  #queuedSinceMs = 0;
   #flushPlanned = false;
   #congested = false;
   #inbox: Buffer[] = [];
@@ -59,7 +62,10 @@ export class Channel {
 
   send(message: Message): void {
     if (this.#closed) return;
+    const nowMs = this.#clock.monotonicMs();
+    if (this.#outbox.length === 0) this.#queuedSinceMs = nowMs;
     this.#enqueue(message);
+    if (nowMs - this.#queuedSinceMs > MAX_BATCHING_MS) this.#write();
     if (this.#flushPlanned) return;
     this.#flushPlanned = true;
     this.#clock.defer(() => {
@@ -99,9 +105,13 @@ export class Channel {
   }
 
   #flush(): void {
+    this.#write();
+    if (this.#outbox.length === 0) this.#handler.onDrain();
+  }
+
+  #write(): void {
     if (!this.#connection || this.#congested || this.#outbox.length === 0) return;
     this.#congested = !this.#connection.write(this.#outbox.take());
-    this.#handler.onDrain();
   }
 
   #receive(chunk: Buffer): void {

@@ -107,7 +107,8 @@ export class PayloadWriter extends BufferWriter {
   /** Returns the offset of the first. */
   zeros(count: number): number {
     const offset = this.reserve(count);
-    this.buffer.fill(0, offset, this.length);
+    const { buffer } = this;
+    for (let at = offset; at < this.length; at++) buffer[at] = 0;
     return offset;
   }
 }

@@ -9,7 +9,8 @@ import { StoreSafePoint, safePointMutation } from '../../lib/raftstore/safe-poin
 import type { Growth, MutationSource, StateMachine, WriteBack } from '../../lib/raftstore/state-machine.ts';
 import { UnsavedFamily } from '../../lib/raftstore/unsaved-family.ts';
 import { NewestVersions } from './newest-versions.ts';
-import { VersionReader } from './versions.ts';
+import { RecentRanges } from './recent-ranges.ts';
+import { type VersionCaches, VersionReader } from './versions.ts';
 import { WriteTimes } from './write-times.ts';
 
 /** A key's long values go before its write records, so that a column store can pair them as they come. */
@@ -28,16 +29,21 @@ export class RowStore implements StateMachine, WriteBack {
   readonly locks = createOrderedMap<Lock>();
   readonly safePoint: StoreSafePoint;
   readonly writeTimes: WriteTimes;
+  readonly recentRanges: RecentRanges;
   /** Hears of each lock that is removed. */
   onUnlock: (key: Bytes) => void = () => {};
-  readonly #newest: NewestVersions;
+  readonly #caches: VersionCaches;
   readonly #unsavedLocks = new UnsavedFamily('lock');
 
   /** `now` is a timestamp from after the engine was last written. */
   constructor(engine: Engine, cacheBytes: number, now: Timestamp) {
     this.engine = engine;
     this.writeTimes = new WriteTimes(now);
-    this.#newest = new NewestVersions(cacheBytes);
+    this.recentRanges = new RecentRanges(cacheBytes / 2);
+    this.#caches = {
+      newest: new NewestVersions(cacheBytes / 2),
+      scanned: (key, ts) => this.recentRanges.changeAt(key, ts),
+    };
     this.safePoint = new StoreSafePoint(engine);
     for (const [key, value] of pairsOf(engine, 'lock', { start: '', end: '' })) {
       this.locks.set(userKeyOf(key), decodeLock(value));
@@ -50,7 +56,7 @@ export class RowStore implements StateMachine, WriteBack {
 
   /** Runs `work`, which must not wait, with a reader for `keys`. */
   read<Result>(keys: readonly Bytes[], work: (versions: VersionReader) => Result): Result {
-    const versions = new VersionReader(this.engine, keys, this.#newest);
+    const versions = new VersionReader(this.engine, keys, this.#caches);
     try {
       return work(versions);
     } finally {
@@ -88,7 +94,8 @@ export class RowStore implements StateMachine, WriteBack {
   }
 
   #noteRecord(versionKey: Bytes, record: Bytes | undefined, growth: { keys: number; deletedKeys: number }): void {
-    this.#newest.onWrite(versionKey, record);
+    this.#caches.newest.onWrite(versionKey, record);
+    this.recentRanges.onWrite(versionKey, record);
     if (record === undefined) {
       growth.deletedKeys++;
     } else {

@@ -9,7 +9,7 @@ import {
   timestampSuffix,
   type Write,
 } from '../../lib/codec/mvcc.ts';
-import type { Cursor, Engine } from '../../lib/engine/engine.ts';
+import { type Cursor, type Engine, pairsOf } from '../../lib/engine/engine.ts';
 import { invariant } from '../../lib/host/failure.ts';
 import type { Timestamp } from '../../lib/protocol/timestamp.ts';
 import { NewestVersion, type NewestVersions } from './newest-versions.ts';
@@ -21,11 +21,25 @@ export const STEPS_BEFORE_SEEK = 12;
 /** Fewer keys each get a cursor that ends with the key, since a wider one may have to skip much that was deleted. */
 const MIN_KEYS_TO_SHARE = 16;
 
-/** The value that a put record stands for. `stored` is its key without the timestamp. */
-export function valueOfPut(engine: Engine, stored: Bytes, record: Bytes): Bytes {
-  const value = shortValueOf(record) ?? engine.get('default', stored + timestampSuffix(decodeWrite(record).startTs));
+/** The value that a put record of `key` stands for. */
+export function valueOfPut(engine: Engine, key: Bytes, record: Bytes): Bytes {
+  const value =
+    shortValueOf(record) ?? engine.get('default', storedKey(key) + timestampSuffix(decodeWrite(record).startTs));
   invariant(value !== undefined, 'a committed value is missing from the default family');
   return value;
+}
+
+/** What a snapshot at `ts` sees, however many versions lie above it. */
+export function valueBySeek(engine: Engine, key: Bytes, ts: Timestamp): Bytes | undefined {
+  const stored = storedKey(key);
+  for (const [, record] of pairsOf(engine, 'write', {
+    start: stored + timestampSuffix(ts),
+    end: stored + PAST_VERSIONS,
+  })) {
+    if (record[0] === 'P') return valueOfPut(engine, key, record);
+    if (record[0] === 'D') break;
+  }
+  return undefined;
 }
 
 /** A key's history as it matters to the transaction that started at some timestamp. */
@@ -43,13 +57,19 @@ export interface History {
   readonly current: Bytes | undefined;
 }
 
+export interface VersionCaches {
+  readonly newest: NewestVersions;
+  /** The record that a snapshot sees, if a scan has left it in memory. */
+  scanned(key: Bytes, ts: Timestamp): { readonly put: Bytes | undefined } | undefined;
+}
+
 /**
  * Looks up keys within one synchronous stretch of work; the caller closes it. Keys that come in ascending order and
  * lie close, or where nothing is stored, share one seek.
  */
 export class VersionReader {
   readonly #engine: Engine;
-  readonly #newest: NewestVersions | undefined;
+  readonly #caches: VersionCaches;
   readonly #sharedEnd: Bytes | undefined;
   #cursor: Cursor | undefined;
   #hasRecord = false;
@@ -59,23 +79,21 @@ export class VersionReader {
   #shortfalls = 0;
 
   /** `keys` are those that will be looked up. */
-  constructor(engine: Engine, keys: readonly Bytes[], newest?: NewestVersions) {
+  constructor(engine: Engine, keys: readonly Bytes[], caches: VersionCaches) {
     const last = keys.length < MIN_KEYS_TO_SHARE ? undefined : keys.reduce((high, key) => (key > high ? key : high));
     this.#sharedEnd = last === undefined ? undefined : storedKey(last) + PAST_VERSIONS;
     this.#engine = engine;
-    this.#newest = newest;
+    this.#caches = caches;
   }
 
   /** What a snapshot at `ts` sees, locks aside. */
   valueAt(key: Bytes, ts: Timestamp): Bytes | undefined {
-    const stored = storedKey(key);
-    const newest = this.#newestOf(stored);
-    const put = newest.changedTs <= ts ? newest.current : this.#olderPut(stored, ts);
-    return put && valueOfPut(this.#engine, stored, put);
+    const put = this.#putAt(key, ts);
+    return put && valueOfPut(this.#engine, key, put);
   }
 
   history(stored: Bytes, startTs: Timestamp): History {
-    const { latestTs, commitTs, changedTs, current } = this.#newestOf(stored);
+    const { latestTs, commitTs, changedTs, current } = this.#caches.newest.get(stored) ?? this.#readNewest(stored);
     return { own: latestTs < startTs ? undefined : this.#outcomeOf(stored, startTs), commitTs, changedTs, current };
   }
 
@@ -84,16 +102,24 @@ export class VersionReader {
     this.#cursor = undefined;
   }
 
-  #newestOf(stored: Bytes): NewestVersion {
-    const cached = this.#newest?.get(stored);
-    if (cached) return cached;
+  #putAt(key: Bytes, ts: Timestamp): Bytes | undefined {
+    const stored = storedKey(key);
+    const cached = this.#caches.newest.get(stored);
+    if (cached && cached.changedTs <= ts) return cached.current;
+    const scanned = this.#caches.scanned(key, ts);
+    if (scanned) return scanned.put;
+    const newest = cached ?? this.#readNewest(stored);
+    return newest.changedTs <= ts ? newest.current : this.#olderPut(stored, ts);
+  }
+
+  #readNewest(stored: Bytes): NewestVersion {
     const newest = new NewestVersion();
     for (let cursor = this.#seek(stored, stored); isAt(cursor, stored); cursor = this.#step()) {
       newest.add(timestampOf(cursor.key), cursor.value);
       if (newest.changedTs !== 0n) break;
     }
     // A bulk read would only push out what is worth keeping.
-    if (!this.#sharedEnd) this.#newest?.remember(stored, newest);
+    if (!this.#sharedEnd) this.#caches.newest.remember(stored, newest);
     return newest;
   }
 

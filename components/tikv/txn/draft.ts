@@ -66,7 +66,7 @@ export class Draft {
   }
 
   currentValue(key: Bytes, { current }: History): Bytes | undefined {
-    return current && valueOfPut(this.#rows.engine, storedKey(key), current);
+    return current && valueOfPut(this.#rows.engine, key, current);
   }
 
   putLock(key: Bytes, lock: Lock): void {
