@@ -22,7 +22,10 @@ async function survey(peer: Peer, seconds: number, runs: number): Promise<Map<st
       const middle = (field: keyof Throughput): number => median(results.map((result) => result[field]));
       figures.set(workload, { perSecond: middle('perSecond'), p95Ms: middle('p95Ms') });
     }
-    figures.set('LOAD DATA (rows)', { perSecond: await loadData(dataset), p95Ms: Number.NaN });
+    for (const rowsPerFile of [4000, dataset.rows]) {
+      const perSecond = await loadData(dataset, rowsPerFile);
+      figures.set(`LOAD DATA (rows, ${rowsPerFile} a file)`, { perSecond, p95Ms: Number.NaN });
+    }
     return figures;
   } finally {
     await peer.stop();

@@ -15,6 +15,9 @@ const FAR_BOUND_BYTES = 90;
 
 type SharedBuffer = Latin1Buffer & { readonly end?: number };
 
+/** The binding copies a value before it returns, and takes only the part from `start` to `end`. */
+const valueBuffer = Object.assign(Buffer.allocUnsafeSlow(64 << 10) as Latin1Buffer, { start: 0, end: 0 });
+
 /** Reading the binding's shared buffers straight into strings is ten times cheaper than a Buffer for each row. */
 const byteStringCodecs = {
   keyEncoder: {
@@ -25,7 +28,11 @@ const byteStringCodecs = {
     readKey: (source: SharedBuffer, start: number, end: number): Bytes => source.latin1Slice(start, end),
   },
   encoder: {
-    encode: (value: Bytes): Buffer => Buffer.from(value, 'latin1'),
+    encode: (value: Bytes): Buffer => {
+      if (value.length > valueBuffer.length) return Buffer.from(value, 'latin1');
+      valueBuffer.end = valueBuffer.latin1Write(value, 0);
+      return valueBuffer;
+    },
     decode: (source: SharedBuffer): Bytes => source.latin1Slice(0, source.end ?? source.length),
   },
 };

@@ -6,6 +6,8 @@ import type { LocalStorage, ProgressRecord } from './local-storage.ts';
 
 /** Bounds the work of one tick. */
 const MAX_DELETES = 4096;
+/** Large entries are cut while they are still in the engine's memory, which spares it writing and compacting them. */
+const PROMPT_CUT_BYTES = 1 << 20;
 
 /** One replica's Raft entries on disk. Each replica cuts its own log; nothing about it is replicated. */
 export class ReplicaLog implements LogStorage {
@@ -65,10 +67,11 @@ export class ReplicaLog implements LogStorage {
     const held = Array.from(this.#holds, (hold) => hold.index);
     const through = Math.min(unneeded, savedIndex, log.synced, this.#first + MAX_DELETES, ...held);
     const deleted = through - this.#first + 1;
-    if (deleted < (isOverLimit ? 1 : config.logGcThreshold)) return false;
+    const deletedBytes = (this.#bytes * deleted) / count;
+    if (deleted < (isOverLimit || deletedBytes > PROMPT_CUT_BYTES ? 1 : config.logGcThreshold)) return false;
     log.compactTo(through);
     this.#storage.deleteEntries(this.#regionId, this.#first, through);
-    this.#bytes -= (this.#bytes * deleted) / count;
+    this.#bytes -= deletedBytes;
     this.#first = through + 1;
     return true;
   }

@@ -3,27 +3,26 @@ import { Readable } from 'node:stream';
 import mysql from 'mysql2/promise';
 import type { Dataset } from './sysbench.ts';
 
-const ROWS_PER_FILE = 5000;
-
-function filesOf(rows: number): Buffer[] {
+function filesOf(rows: number, rowsPerFile: number): Buffer[] {
   const digits = (groups: number): string => Array.from({ length: groups }, () => randomInt(1e10, 1e11)).join('-');
-  return Array.from({ length: Math.ceil(rows / ROWS_PER_FILE) }, (_, file) => {
-    const first = file * ROWS_PER_FILE;
+  return Array.from({ length: Math.ceil(rows / rowsPerFile) }, (_, file) => {
+    const first = file * rowsPerFile;
     const line = (_: unknown, at: number): string => `${first + at}\t${randomInt(rows)}\t${digits(10)}\t${digits(5)}\n`;
-    return Buffer.from(Array.from({ length: Math.min(ROWS_PER_FILE, rows - first) }, line).join(''));
+    return Buffer.from(Array.from({ length: Math.min(rowsPerFile, rows - first) }, line).join(''));
   });
 }
 
 /** Rows a second, into tables like sysbench's without the secondary index, each through a connection of its own. */
-export async function loadData({ port, tables, rows }: Dataset): Promise<number> {
-  const files = filesOf(rows);
-  const load = async (_: unknown, table: number): Promise<void> => {
+export async function loadData({ port, tables, rows }: Dataset, rowsPerFile: number): Promise<number> {
+  const files = filesOf(rows, rowsPerFile);
+  const load = async (_: unknown, at: number): Promise<void> => {
+    const table = `loaded_${rowsPerFile}_${at}`;
     const sql = await mysql.createConnection({ host: '127.0.0.1', port, user: 'root', database: 'test' });
     try {
-      await sql.query(`CREATE TABLE loaded${table} (id INT PRIMARY KEY, k INT NOT NULL, c CHAR(120), pad CHAR(60))`);
+      await sql.query(`CREATE TABLE ${table} (id INT PRIMARY KEY, k INT NOT NULL, c CHAR(120), pad CHAR(60))`);
       for (const file of files) {
         const infileStreamFactory = () => Readable.from([file]);
-        await sql.query({ sql: `LOAD DATA LOCAL INFILE 'rows' INTO TABLE loaded${table}`, infileStreamFactory });
+        await sql.query({ sql: `LOAD DATA LOCAL INFILE 'rows' INTO TABLE ${table}`, infileStreamFactory });
       }
     } finally {
       sql.destroy();
