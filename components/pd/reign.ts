@@ -21,6 +21,7 @@ import { TimestampOracle } from './timestamp-oracle.ts';
 const FIRST_REGION_KEY = 'first-region';
 const MERGED = 'merged-region/';
 const ROUND_MS = 200;
+const MEMBERS_ROUND_MS = 500;
 
 /** One term as PD's leader. All that a leader holds in memory lives here, and ends with the term. */
 export class Reign {
@@ -55,7 +56,7 @@ export class Reign {
       stores: () => this.stores.all(),
     });
     this.#timers = [
-      repeat(host, "reconciling PD's members", ROUND_MS, () => this.members.reconcile()),
+      repeat(host, "reconciling PD's members", MEMBERS_ROUND_MS, () => this.members.reconcile()),
       repeat(host, 'scheduling', ROUND_MS, async () => {
         this.scheduler.runRound();
         await this.stores.review((storeId) => this.scheduler.isExpecting(storeId));

@@ -13,7 +13,7 @@ export function processPanels(from: Source): Panel[] {
     }),
     graph(
       'Event loop delay, p99',
-      'When idle it shows the sampling interval, up to 50 ms. Every request waits for the rest.',
+      'It includes the sampling interval, which is 200 ms in a database server. Every request waits for the rest.',
       's',
       {
         '{{instance}}': from('nodejs_eventloop_lag_p99_seconds'),

@@ -9,7 +9,7 @@ import { gatherSettings, type SettingSources } from './gather-settings.ts';
 import { type Role, SERVERS } from './roles.ts';
 
 /** Each sample wakes an idle process. The lag that is reported includes this interval. */
-const EVENT_LOOP_SAMPLE_MS = 100;
+const EVENT_LOOP_SAMPLE_MS = 200;
 
 export async function runServer(role: Role, sources: SettingSources): Promise<void> {
   let server: RunningServer | undefined;

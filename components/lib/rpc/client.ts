@@ -5,7 +5,8 @@ import { Channel } from './channel.ts';
 import { createHello, Kind, type Message, Refusal, type RequestOf, type ResponseOf, RpcError } from './rpc.ts';
 
 const MAX_QUEUED_BYTES = 64 << 20;
-const DEADLINE_CHECK_MS = 50;
+/** A call may time out this much late, so that many deadlines share one look. */
+const DEADLINE_SLACK_MS = 50;
 /** A connection that lets a call time out and has been silent this long may lead nowhere: it is replaced. */
 const SILENCE_MS = 2000;
 
@@ -72,6 +73,7 @@ class Link {
   #lastHeardMs: number;
   /** One timer serves all of the connection's deadlines. */
   #deadlineCheck: Timer | undefined;
+  #checkAtMs = Number.POSITIVE_INFINITY;
 
   constructor(host: Host, address: string, clusterId: number | undefined, onClose: () => void) {
     this.#host = host;
@@ -105,8 +107,9 @@ class Link {
       this.#channel.send(
         span ? [Kind.request, id, method, request, span.contexts] : [Kind.request, id, method, request],
       );
-      this.#pending.set(id, { method, deadlineMs: clock.monotonicMs() + timeoutMs, span, resolve, reject });
-      this.#deadlineCheck ??= clock.setTimer(DEADLINE_CHECK_MS, () => this.#expireCalls());
+      const nowMs = clock.monotonicMs();
+      this.#pending.set(id, { method, deadlineMs: nowMs + timeoutMs, span, resolve, reject });
+      this.#checkBy(nowMs + timeoutMs, nowMs);
     });
   }
 
@@ -148,22 +151,33 @@ class Link {
     return call;
   }
 
+  #checkBy(deadlineMs: number, nowMs: number): void {
+    if (this.#checkAtMs <= deadlineMs + DEADLINE_SLACK_MS) return;
+    this.#deadlineCheck?.cancel();
+    // Node keeps a list of timers for each delay, so the delays are few.
+    const delayMs = Math.ceil((deadlineMs - nowMs) / DEADLINE_SLACK_MS) * DEADLINE_SLACK_MS;
+    this.#checkAtMs = nowMs + delayMs;
+    this.#deadlineCheck = this.#host.clock.setTimer(delayMs, () => this.#expireCalls());
+  }
+
   #stopChecking(): void {
     this.#deadlineCheck?.cancel();
     this.#deadlineCheck = undefined;
+    this.#checkAtMs = Number.POSITIVE_INFINITY;
   }
 
   #expireCalls(): void {
-    const { clock } = this.#host;
-    const nowMs = clock.monotonicMs();
+    const nowMs = this.#host.clock.monotonicMs();
     let expired = false;
+    this.#stopChecking();
     for (const [id, call] of this.#pending) {
-      if (call.deadlineMs > nowMs) continue;
+      if (call.deadlineMs > nowMs) {
+        this.#checkBy(call.deadlineMs, nowMs);
+        continue;
+      }
       this.#take(id)?.reject(new RpcError('lost', `${this.#address} did not answer ${call.method} in time`));
       expired = true;
     }
-    this.#deadlineCheck =
-      this.#pending.size > 0 ? clock.setTimer(DEADLINE_CHECK_MS, () => this.#expireCalls()) : undefined;
     if (expired && nowMs - this.#lastHeardMs > SILENCE_MS) this.#channel.close(new Error('the server is silent'));
   }
 
