@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { formatAddress, isWildcard } from '../lib/host/address.ts';
 import { addressList, readCertificatePaths } from '../lib/host/endpoint-settings.ts';
 import { StartupError } from '../lib/host/failure.ts';
-import { type MachineLimits, ONE_CORE } from '../lib/host/limits.ts';
+import { type MachineLimits, ONE_CORE, workersFitting } from '../lib/host/limits.ts';
 import type { CertificatePaths } from '../lib/host/node/certificates.ts';
 import { positiveSize, type Settings } from '../lib/host/settings.ts';
 import { DEFAULT_LIMITS, type Limits } from '../lib/kv-client/write-buffer.ts';
@@ -11,10 +11,6 @@ import { DEFAULT_SQL_CONFIG, type SqlConfig } from './sql-server.ts';
 
 /** An entry must fit in one RPC frame, with room to spare. */
 const MAX_ENTRY_BYTES = 24 << 20;
-
-/** By default a TiDB has a worker for each core, as far as each gets this much memory. */
-const WORKER_BYTES = 512 << 20;
-const MAX_WORKERS = 8;
 
 export interface TidbConfig {
   readonly pdAddresses: readonly string[];
@@ -36,13 +32,12 @@ export interface TidbConfig {
 const hostName = z.string().regex(/^[\w.:-]+$/, 'expected a host name or an IP address');
 const port = z.coerce.number('expected a port').int().min(1).max(65535);
 
-function readWorkers(settings: Settings, { cores, memoryBytes = Number.POSITIVE_INFINITY }: MachineLimits): number {
+function readWorkers(settings: Settings, machine: MachineLimits): number {
   // Only Linux deals out the connections of one port among threads.
   const canShare = process.platform === 'linux';
-  const fitting = Math.min(cores, Math.floor(memoryBytes / WORKER_BYTES), MAX_WORKERS);
   const asked = settings.get('performance.max-procs', z.int().min(0).max(64), 0);
   if (asked > 1 && !canShare) throw new StartupError('performance.max-procs can exceed 1 only on Linux');
-  return asked || (canShare ? Math.max(fitting, 1) : 1);
+  return asked || (canShare ? workersFitting(machine) : 1);
 }
 
 export function readTidbConfig(

@@ -1,5 +1,5 @@
 import type { Daemon } from '../lib/host/node/daemon.ts';
-import { limitHeapGrowth } from '../lib/host/node/heap-growth.ts';
+import { limitHeapGrowth } from '../lib/host/node/heap.ts';
 import { processLimits } from '../lib/host/node/process-limits.ts';
 import { readLogConfig } from '../lib/host/node/server-host.ts';
 import { serveStatus } from '../lib/host/node/status-port.ts';

@@ -15,6 +15,7 @@ import type { TiflashConfig } from './config.ts';
 import { Maintenance } from './delta-tree/maintenance.ts';
 import { PageStore } from './delta-tree/page-store.ts';
 import type { RowFormat } from './delta-tree/row-version.ts';
+import type { VectorMemory } from './delta-tree/stable.ts';
 import { DeltaTree } from './delta-tree/tree.ts';
 import { handlesIn, Replayer } from './replay/replayer.ts';
 import { SchemaCache } from './replay/schema-cache.ts';
@@ -29,6 +30,7 @@ export interface ColumnStoreOptions {
   readonly config: TiflashConfig;
   readonly engine: Engine;
   readonly folder: Folder;
+  readonly memory?: VectorMemory;
   readonly kv: KvStore;
 }
 
@@ -67,6 +69,7 @@ export class ColumnStore implements StateMachine, WriteBack {
       pages,
       folder,
       cacheBytes: config.cacheBytes,
+      memory: options.memory,
       formatOf: (tableId) => this.#formatOf(tableId),
       nowMs: () => host.clock.monotonicMs(),
     });

@@ -1,10 +1,13 @@
 import { z } from 'zod';
-import { type MachineLimits, ONE_CORE, shareOfMemory } from '../lib/host/limits.ts';
+import { type MachineLimits, ONE_CORE, shareOfMemory, workersFitting } from '../lib/host/limits.ts';
 import { positiveSize, type Settings } from '../lib/host/settings.ts';
 import { readStoreConfig, type StoreConfig } from '../lib/raftstore/store-config.ts';
 import type { TreeLimits } from './delta-tree/maintenance.ts';
 
 export interface TiflashConfig extends StoreConfig {
+  /** How many run large queries. One means the main thread. */
+  readonly threads: number;
+  readonly minRowsForThreads: number;
   /** For column data that has been read from stable files. */
   readonly cacheBytes: number;
   /** For the hash tables and exchanges of all running queries. */
@@ -27,6 +30,8 @@ export function readTiflashConfig(settings: Settings, machine: MachineLimits = O
   return {
     ...store,
     labels: { ...store.labels, engine: 'tiflash' },
+    threads: settings.get('profiles.default.max_threads', z.int().min(1).max(64), workersFitting(machine)),
+    minRowsForThreads: settings.get('profiles.default.min_rows_for_threads', rows, 131_072),
     cacheBytes: settings.get('storage.column-cache.capacity', positiveSize, shareOfMemory(machine, 1 / 3, 1 << 30)),
     queryBytes: settings.get(
       'profiles.default.max_memory_usage_for_all_queries',

@@ -1,5 +1,5 @@
 import type { Daemon } from '../lib/host/node/daemon.ts';
-import { limitHeapGrowth } from '../lib/host/node/heap-growth.ts';
+import { limitHeapGrowth } from '../lib/host/node/heap.ts';
 import { processLimits } from '../lib/host/node/process-limits.ts';
 import { startWithStatus } from '../lib/host/node/store-daemon.ts';
 import type { Settings } from '../lib/host/settings.ts';

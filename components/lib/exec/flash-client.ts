@@ -16,16 +16,21 @@ export function asFlashRefusal(error: unknown, address: string): Refusal<FlashRe
   return new Refusal({ kind: 'not-served', address, message: messageOf(error) });
 }
 
-/** The pages that one store has for one consumer of an exchange. Some have no rows. */
-export async function* pullPages(
+/** The next page that one store has for one consumer of an exchange. It may have no rows. */
+export function pullPage(
   rpc: RpcClient<FlashService>,
   address: string,
   request: RequestOf<FlashService['pullRows']>,
-): AsyncGenerator<FlashPage> {
+): Promise<FlashPage> {
+  return rpc.call(address, 'pullRows', request, FLASH_CALL_TIMEOUT_MS).catch((error) => {
+    throw asFlashRefusal(error, address);
+  });
+}
+
+/** Pulls until the last page. */
+export async function* pagesOf(next: () => Promise<FlashPage>): AsyncGenerator<FlashPage> {
   for (let done = false; !done; ) {
-    const page = await rpc.call(address, 'pullRows', request, FLASH_CALL_TIMEOUT_MS).catch((error) => {
-      throw asFlashRefusal(error, address);
-    });
+    const page = await next();
     done = page.done;
     yield page;
   }

@@ -75,6 +75,19 @@ export interface FlashPlan {
   readonly tableIds: readonly number[];
 }
 
+export function nodesOf(node: FlashNode): FlashNode[] {
+  switch (node.kind) {
+    case 'scan':
+      return [node];
+    case 'join':
+      return [node, ...nodesOf(node.left), ...nodesOf(node.right)];
+    case 'union':
+      return [node, ...node.inputs.flatMap(nodesOf)];
+    default:
+      return [node, ...nodesOf(node.input)];
+  }
+}
+
 export function serializeFlashPlan(plan: FlashPlan): string {
   return JSON.stringify({ format: PLAN_FORMAT, ...plan }, (_, part) =>
     part?.kind === 'constant' ? { ...part, value: packDatum(part.value) } : part,

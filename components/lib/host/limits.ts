@@ -5,9 +5,17 @@ export interface MachineLimits {
   readonly memoryBytes?: number;
 }
 
+const WORKER_BYTES = 512 << 20;
+const MAX_WORKERS = 8;
+
 export const ONE_CORE: MachineLimits = { cores: 1 };
 
 /** That share of the memory limit, or `otherwise` without one. */
 export function shareOfMemory({ memoryBytes }: MachineLimits, share: number, otherwise: number): number {
   return memoryBytes === undefined ? otherwise : Math.floor(memoryBytes * share);
+}
+
+/** One for each core, as far as memory allows. */
+export function workersFitting({ cores, memoryBytes = Number.POSITIVE_INFINITY }: MachineLimits): number {
+  return Math.max(Math.min(cores, Math.floor(memoryBytes / WORKER_BYTES), MAX_WORKERS), 1);
 }

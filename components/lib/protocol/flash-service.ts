@@ -8,6 +8,7 @@ export const RESULT_EXCHANGE = 0;
 /** A pull is answered within about this long, with no rows if need be, so a longer silence means a dead store. */
 export const PULL_WAIT_MS = 1000;
 export const FLASH_CALL_TIMEOUT_MS = 10_000;
+export const NO_ROWS = new Uint8Array(0);
 
 export interface FlashService {
   /** Opens the scans. Nothing is computed until it is pulled, and no task is pulled until all have started. */
@@ -35,7 +36,7 @@ export interface FlashPage {
   /** For TiDB, from `packRows`; between stores, columns. It has no bytes when there are no rows. */
   readonly rows: Uint8Array;
   readonly done: boolean;
-  /** On the last page of the result. */
+  /** On pages of the result. */
   readonly warnings?: readonly (readonly [code: number, message: string])[];
 }
 

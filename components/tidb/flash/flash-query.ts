@@ -1,6 +1,6 @@
 /** Runs a plan on the TiFlash stores that hold its tables, and moves to other replicas when one fails. */
 import { unpackRows } from '../../lib/codec/packed-rows.ts';
-import { asFlashRefusal, pullPages } from '../../lib/exec/flash-client.ts';
+import { asFlashRefusal, pagesOf, pullPage } from '../../lib/exec/flash-client.ts';
 import { contextToPlain, type EvalContext } from '../../lib/expression/context.ts';
 import { interleave } from '../../lib/kv-client/interleave.ts';
 import { FLASH_CALL_TIMEOUT_MS, RESULT_EXCHANGE } from '../../lib/protocol/flash-service.ts';
@@ -70,7 +70,7 @@ async function* attempt(
     );
     await Promise.all(starts);
     const streams = stores.map((address) =>
-      pullPages(rpc, address, { queryId, exchange: RESULT_EXCHANGE, consumer: 0 }),
+      pagesOf(() => pullPage(rpc, address, { queryId, exchange: RESULT_EXCHANGE, consumer: 0 })),
     );
     for await (const { rows, warnings } of interleave(streams, { concurrency: stores.length, keepOrder: false })) {
       signal.throwIfAborted();

@@ -40,14 +40,35 @@ export function fileName(stableId: number, columnId: number): string {
   return `${stableId}_${columnId}.col`;
 }
 
+/** Where cached vectors are kept, when that is not the ordinary heap. */
+export interface VectorMemory {
+  adopt(vector: Vector): Vector;
+  /** This much has left the cache. */
+  release(bytes: number): void;
+}
+
 /** The folder of stable files, and the vectors that have lately been read from it. */
 export class StableFiles {
   readonly folder: Folder;
   readonly cache: LRUCache<string, Vector>;
+  readonly #memory: VectorMemory | undefined;
 
-  constructor(folder: Folder, cacheBytes: number) {
+  constructor(folder: Folder, cacheBytes: number, memory?: VectorMemory) {
     this.folder = folder;
-    this.cache = new LRUCache({ maxSize: cacheBytes, sizeCalculation: (vector) => sizeOf(vector) + 1 });
+    this.#memory = memory;
+    this.cache = new LRUCache({
+      maxSize: cacheBytes,
+      sizeCalculation: (vector) => sizeOf(vector) + 1,
+      dispose: (vector) => memory?.release(sizeOf(vector)),
+    });
+  }
+
+  /** Returns the vector as it is cached. */
+  keep(key: string, vector: Vector): Vector {
+    if (sizeOf(vector) >= this.cache.maxSize) return vector;
+    const kept = this.#memory?.adopt(vector) ?? vector;
+    this.cache.set(key, kept);
+    return kept;
   }
 }
 
@@ -84,11 +105,7 @@ export class Stable {
   vector(pack: number, columnId: number, format?: RowFormat): Vector | Promise<Vector> {
     const key = this.#cacheKey(pack, columnId);
     return (
-      this.#files.cache.get(key) ??
-      this.#load(pack, columnId, format).then((vector) => {
-        this.#files.cache.set(key, vector);
-        return vector;
-      })
+      this.#files.cache.get(key) ?? this.#load(pack, columnId, format).then((vector) => this.#files.keep(key, vector))
     );
   }
 

@@ -14,7 +14,7 @@ import type { PageStore } from './page-store.ts';
 import type { RowFormat, RowVersion } from './row-version.ts';
 import { type ColumnBatch, type ScanSpec, scanSegment } from './scan.ts';
 import { Segment, type SegmentRecord } from './segment.ts';
-import { fileName, StableFiles } from './stable.ts';
+import { fileName, StableFiles, type VectorMemory } from './stable.ts';
 
 const EVERYTHING: KeyRange = { start: '', end: '' };
 
@@ -22,6 +22,7 @@ export interface TreeOptions {
   readonly pages: PageStore;
   readonly folder: Folder;
   readonly cacheBytes: number;
+  readonly memory?: VectorMemory;
   /** Only asked of tables that have been written to. */
   formatOf(tableId: number): RowFormat;
   nowMs(): number;
@@ -45,7 +46,7 @@ export class DeltaTree {
 
   constructor(options: TreeOptions) {
     this.options = options;
-    this.files = new StableFiles(options.folder, options.cacheBytes);
+    this.files = new StableFiles(options.folder, options.cacheBytes, options.memory);
     for (const [id, record] of options.pages.list<SegmentRecord>('segment')) {
       this.#insert(Segment.load(id, record, options.pages, this.files));
     }

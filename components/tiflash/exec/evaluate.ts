@@ -7,25 +7,12 @@ import { visit } from '../../lib/expression/tree.ts';
 import type { Datum } from '../../lib/types/datum.ts';
 import { BOOLEAN } from '../../lib/types/type-constructors.ts';
 import { sameType } from '../../lib/types/type-traits.ts';
-import type { NumberArray } from '../columns/vector.ts';
+import { magnitudeOf } from '../columns/magnitude.ts';
 import { type Batch, type Column, columnOf, grown, isNumbers, type Numbers, numbers, readerOf } from './batch.ts';
 import { comparesSameColumn, type Fused, fuse } from './fused.ts';
 import { loopOf } from './loops.ts';
 
 export type ColumnEvaluator = (batch: Batch) => Column;
-
-const magnitudes = new WeakMap<NumberArray, number>();
-
-/** Stored vectors are cached, so this is mostly computed once for each. */
-function largestIn({ values }: Numbers): number {
-  let largest = magnitudes.get(values);
-  if (largest === undefined) {
-    largest = 0;
-    for (let row = 0; row < values.length; row++) if (Math.abs(values[row]) > largest) largest = Math.abs(values[row]);
-    magnitudes.set(values, largest);
-  }
-  return largest;
-}
 
 /** The result gives the inputs of the fused code, or nothing for a batch on which that would be wrong. */
 export function compileInputs(fused: Fused, context: EvalContext): (batch: Batch) => Numbers[] | undefined {
@@ -33,7 +20,13 @@ export function compileInputs(fused: Fused, context: EvalContext): (batch: Batch
   return (batch) => {
     const inputs = evaluators.map((evaluate) => evaluate(batch));
     if (!inputs.every(isNumbers) || (!fused.isStrict && inputs.some((input) => input.nulls))) return undefined;
-    return !fused.isExact || fused.isExact(inputs.map(largestIn), batch.selection.length) ? inputs : undefined;
+    return !fused.isExact ||
+      fused.isExact(
+        inputs.map(({ values }) => magnitudeOf(values)),
+        batch.selection.length,
+      )
+      ? inputs
+      : undefined;
   };
 }
 

@@ -1,5 +1,5 @@
 /**
- * The newest version of every key in the ranges that short scans have lately read. A row costs a tenth as much from
+ * The newest version of every key in the ranges that short scans have lately read. A row costs a third as much from
  * here as from the engine, and a row that changes often costs no more than one that never does.
  */
 import { type Bytes, containsKey, intersect, type KeyRange, nextKey } from '../../lib/codec/bytes.ts';

@@ -1,23 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { Registry } from 'prom-client';
-import type { Clock, Host, Logger } from '../host.ts';
+import type { Host, Logger } from '../host.ts';
 import { type SpanExporter, Tracer } from '../tracing.ts';
 import type { Certificates } from './certificates.ts';
+import { nodeClock } from './node-clock.ts';
 import { nodeDisk } from './node-disk.ts';
 import { NodeNetwork } from './node-network.ts';
-
-const MAX_TIMER_MS = 2 ** 31 - 1;
-
-const nodeClock: Clock = {
-  nowMs: Date.now,
-  monotonicMs: () => performance.now(),
-  setTimer(delayMs, callback) {
-    // Node fires a longer timer at once.
-    const timeout = setTimeout(callback, Math.min(delayMs, MAX_TIMER_MS));
-    return { cancel: () => clearTimeout(timeout) };
-  },
-  defer: (callback) => void setImmediate(callback),
-};
 
 export interface NodeHostOptions {
   readonly certificates?: Certificates;

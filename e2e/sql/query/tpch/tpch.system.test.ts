@@ -25,12 +25,15 @@ afterAll(async () => {
   await playground.stop();
 });
 
+/** This one runs its queries on threads. */
 async function addSecondTiflash() {
   const [port, statusPort] = [await freePort(), await freePort()];
   const flags = [
     `--data-dir=${join(playground.dir, 'tiflash-1')}`,
     `--addr=127.0.0.1:${port}`,
     `--status-addr=127.0.0.1:${statusPort}`,
+    '--set=profiles.default.max_threads=2',
+    '--set=profiles.default.min_rows_for_threads=1',
   ];
   playground.start('tiflash-1', [...playground.server('tiflash-0').command, ...flags]);
   await eventually(async () => (await playground.pd('/stores')).body.stores.length === 3);

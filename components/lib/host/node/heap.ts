@@ -1,5 +1,6 @@
 import { constants, type NodeGCPerformanceDetail, PerformanceObserver } from 'node:perf_hooks';
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 
 /** With less room than this, a busy server spends a fifth of its time on full collections. */
 const MIN_HEADROOM_BYTES = 96 << 20;
@@ -24,4 +25,15 @@ export function limitHeapGrowth(): void {
       .map((entry) => (entry as unknown as { detail: NodeGCPerformanceDetail }).detail.kind);
     if (kinds.includes(constants.NODE_PERFORMANCE_GC_MAJOR)) adjust();
   }).observe({ type: 'gc' });
+}
+
+let collect: (() => void) | undefined;
+
+/** A full collection of this thread's heap. */
+export function collectGarbage(): void {
+  if (!collect) {
+    setFlagsFromString('--expose-gc');
+    collect = runInNewContext('gc') as () => void;
+  }
+  collect();
 }
