@@ -10,6 +10,8 @@ export interface Group {
   readonly accumulators: readonly Accumulator[];
 }
 
+const NO_ACCUMULATORS: readonly Accumulator[] = [];
+
 /**
  * A GROUP BY and its aggregates, compiled. Work can be split: a partial row holds a group's values, then the state
  * of each aggregate after its length, and any number of them merge into the group that one pass would have made.
@@ -32,7 +34,8 @@ export class Grouping {
 
   /** Takes GROUP BY values, or a partial row. */
   open(values: Row): Group {
-    return { values: values.slice(0, this.#width), accumulators: this.#factories.map((create) => create()) };
+    const accumulators = this.#factories.length === 0 ? NO_ACCUMULATORS : this.#factories.map((create) => create());
+    return { values: values.length === this.#width ? values : values.slice(0, this.#width), accumulators };
   }
 
   add(group: Group, row: Row, context: EvalContext): void {

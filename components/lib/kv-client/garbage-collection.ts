@@ -1,11 +1,15 @@
 /** One round of garbage collection, driven from a client. Every step is safe to repeat, or to run twice at once. */
 import { type Bytes, intersect, isBelowEnd, type KeyRange } from '../codec/bytes.ts';
+import { sleep } from '../host/time.ts';
 import type { Timestamp } from '../protocol/timestamp.ts';
 import type { ClusterConnection } from './connection.ts';
 import type { Route } from './region-cache.ts';
 import { Attempts, StaleRoute } from './router.ts';
 
 const EVERYTHING: KeyRange = { start: '', end: '' };
+/** Resting between steps leaves the stores mostly to clients. The limit lets a round keep up when they are overloaded. */
+const REST_FACTOR = 2;
+const MAX_REST_MS = 50;
 
 /**
  * Every older lock is resolved first. Otherwise collecting a primary's commit record could leave a secondary with
@@ -42,7 +46,10 @@ async function forEachRegion(
     const route = await router.locate(start, attempts);
     const range = intersect(route.region, { start, end: whole.end });
     try {
+      const beganMs = host.clock.monotonicMs();
       const resume = await step(route, range, attempts);
+      if (resume !== undefined)
+        await sleep(host.clock, Math.min(REST_FACTOR * (host.clock.monotonicMs() - beganMs), MAX_REST_MS));
       if (resume === undefined && range.end === '') return;
       start = resume ?? range.end;
       attempts = new Attempts(host);

@@ -40,7 +40,8 @@ const OBJECT_BYTES = 40;
 /** Roughly what a row occupies on the heap, for memory quotas. */
 export function estimateRowBytes(row: Row): number {
   let bytes = OBJECT_BYTES + SLOT_BYTES * row.length;
-  for (const value of row) {
+  for (let at = 0; at < row.length; at++) {
+    const value = row[at];
     if (typeof value === 'string') bytes += OBJECT_BYTES + value.length;
     else if (value instanceof Json) bytes += estimateJsonBytes(value.value);
     else if (value !== null && typeof value !== 'number') bytes += OBJECT_BYTES;

@@ -49,8 +49,8 @@ async function* sortRows(input: Batches, { extend, compare }: RowOrder, node: Ph
   let chunk: Row[] = [];
   try {
     for await (const batch of input) {
-      for (const row of batch) {
-        const extended = extend(row, run.context);
+      for (let at = 0; at < batch.length; at++) {
+        const extended = extend(batch[at], run.context);
         memory.grow(estimateRowBytes(extended));
         if (chunk.push(extended) < CHUNK_ROWS && !memory.shouldSpill) continue;
         chunks.push(chunk.sort(compare));

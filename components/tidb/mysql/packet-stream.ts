@@ -63,17 +63,18 @@ export class PacketStream implements ConnectionHandler {
 
   /** The next payload. An oversized one is refused from its header, before it is buffered. */
   async read(limitBytes: number): Promise<Buffer> {
-    const frames: Buffer[] = [];
+    let frames: Buffer[] | undefined;
     for (let totalBytes = 0; ; ) {
       while (this.#bufferedBytes < HEADER_BYTES) await this.#moreInput();
-      const header = this.#take(HEADER_BYTES);
-      const length = header.readUIntLE(0, 3);
+      const header = this.#peek(HEADER_BYTES);
+      const length = header[0] | (header[1] << 8) | (header[2] << 16);
       if (header[3] !== this.#nextSequence()) throw packetsOutOfOrder();
       totalBytes += length;
       if (totalBytes > limitBytes) throw packetTooLarge();
-      while (this.#bufferedBytes < length) await this.#moreInput();
-      frames.push(this.#take(length));
-      if (length < MAX_FRAME_BYTES) return frames.length === 1 ? frames[0] : Buffer.concat(frames);
+      while (this.#bufferedBytes < HEADER_BYTES + length) await this.#moreInput();
+      const frame = this.#take(HEADER_BYTES + length, HEADER_BYTES);
+      if (length < MAX_FRAME_BYTES) return frames ? Buffer.concat([...frames, frame]) : frame;
+      frames = [...(frames ?? []), frame];
     }
   }
 
@@ -150,12 +151,19 @@ export class PacketStream implements ConnectionHandler {
     });
   }
 
-  #take(length: number): Buffer {
+  /** A buffer that starts with the next `length` bytes. */
+  #peek(length: number): Buffer {
+    if (this.#chunks[0].length < length) this.#chunks.push(Buffer.concat(this.#chunks.splice(0)));
+    return this.#chunks[0];
+  }
+
+  /** Consumes `length` bytes, and returns them without the first `skipped`. */
+  #take(length: number, skipped = 0): Buffer {
     if (length === 0) return Buffer.alloc(0);
-    const joined = this.#chunks[0].length >= length ? this.#chunks[0] : Buffer.concat(this.#chunks.splice(0));
+    const joined = this.#peek(length);
     if (joined.length > length) this.#chunks[0] = joined.subarray(length);
     else this.#chunks.shift();
     this.#bufferedBytes -= length;
-    return joined.subarray(0, length);
+    return joined.subarray(skipped, length);
   }
 }

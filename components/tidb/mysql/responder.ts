@@ -96,8 +96,8 @@ export class Responder {
     for await (const batch of batches) {
       if (!hasStarted) this.#startRows(definitions);
       hasStarted = true;
-      for (const row of batch) {
-        writeRow(stream.begin(), row, timeZone);
+      for (let at = 0; at < batch.length; at++) {
+        writeRow(stream.begin(), batch[at], timeZone);
         stream.end();
         if (stream.output.length >= FLUSH_BYTES && !stream.flush()) await stream.drained();
       }

@@ -84,7 +84,7 @@ export class ClientSession implements SqlSession {
     this.#session.resetDiagnostics();
     return {
       parameterCount: parsed.parameterCount,
-      columns: await describePrepared(this.#session, parsed),
+      columns: await describePrepared(this.#session, prepared),
       execute: (parameters) =>
         this.#run({ parsed, prepared, parent, parameters: this.#inConnectionCharset(parameters) }),
       close() {},

@@ -16,7 +16,6 @@ import { incorrectArguments, notPreparable, unknownPreparedStatement } from './e
 import { evaluateAll } from './evaluate.ts';
 import type { Invocation } from './execution.ts';
 import { Execution } from './execution.ts';
-import type { Preparable } from './prepared.ts';
 import { Prepared } from './prepared.ts';
 import { OK } from './results.ts';
 import { intoVariables } from './select.ts';
@@ -30,14 +29,21 @@ const STAND_IN: Parameter = { type: varcharType(16_383), value: '1' };
  * The result's columns. Parameters get their types only when the statement runs, so it is planned with stand-ins,
  * and the exact columns are sent again with each result.
  */
-export async function describePrepared(session: Session, parsed: Preparable): Promise<readonly ResultColumn[]> {
+export async function describePrepared(session: Session, prepared: Prepared): Promise<readonly ResultColumn[]> {
+  const { parsed, described } = prepared;
   const { statement, parameterCount } = parsed;
   if (['prepare', 'execute', 'deallocate', 'load-data'].includes(statement.kind)) throw notPreparable();
-  const execution = new Execution(session, { parsed, parameters: Array(parameterCount).fill(STAND_IN) });
+  const execution = new Execution(session, {
+    parsed,
+    prepared: described,
+    parameters: Array(parameterCount).fill(STAND_IN),
+  });
   try {
     switch (statement.kind) {
       case 'query':
-        return intoVariables(statement) ? [] : planQuery(statement, execution).columns;
+        return intoVariables(statement)
+          ? []
+          : execution.plan((environment) => planQuery(statement, environment)).columns;
       case 'show':
         return planQuery(showQuery(execution, statement), execution).columns;
       case 'insert':
@@ -65,8 +71,9 @@ export async function prepareNamed(
   const [{ type, value }] = await evaluateAll(execution, [text]);
   const sql = value === null ? 'NULL' : formatDatum(value, type);
   const parsed = parseStatement(sql, { dialect: settings.dialect, parameters: true });
-  await describePrepared(session, parsed);
-  namedStatements.set(name.toLowerCase(), new Prepared(parsed, session.database));
+  const prepared = new Prepared(parsed, session.database);
+  await describePrepared(session, prepared);
+  namedStatements.set(name.toLowerCase(), prepared);
   return { ...OK, info: 'Statement prepared' };
 }
 

@@ -21,10 +21,17 @@ export class Prepared {
   shape: Shape | undefined;
   #cache = new PlanCache<StatementPlan>();
   #subject: unknown;
+  #described: Prepared | undefined;
 
   constructor(parsed: Preparable, database: string | undefined) {
     this.parsed = parsed;
     this.database = database;
+  }
+
+  /** Keeps the plan that describes the statement before it has parameters, which must never be the one that runs. */
+  get described(): Prepared {
+    this.#described ??= new Prepared(this.parsed, this.database);
+    return this.#described;
   }
 
   /** A plan is kept only while `subject`, which the planner does not know of, stays the same. */
