@@ -39,6 +39,8 @@ test('every kind of change keeps rows and indexes right under writes', async () 
     [0, 1, 2, 3].map(async (seed) => startWriter(await cluster.servers[seed % 2].connect(), seed, ROWS)),
   );
   for (const change of [
+    'ADD KEY plain (code), ADD KEY (balance, junk)',
+    'DROP INDEX plain, DROP INDEX balance',
     'ADD UNIQUE (code), DROP COLUMN junk',
     'MODIFY code DECIMAL(9, 1), ADD KEY both_values (balance, code)',
     'ADD twice INT AS (2 * balance), ADD KEY (twice), ADD CHECK (id > 0)',
@@ -84,6 +86,18 @@ test('an index that is being built is kept up by writers, and hidden from reader
   expect(await admin.rows('ADMIN SHOW DDL JOBS 1')).toMatchObject([{ 4: 'public', 7: String(ROWS), 11: 'synced' }]);
 });
 
+test('a plain index is built past a locked row, whose holder can still change it', async () => {
+  const holder = await other.connect();
+  await holder.query('BEGIN');
+  await holder.query(`SELECT * FROM account WHERE id = ${BLOCKED_ID} FOR UPDATE`);
+  await admin.query('ALTER TABLE account ADD KEY (code)');
+  await holder.query(`UPDATE account SET code = 0 WHERE id = ${BLOCKED_ID}`);
+  await holder.query('COMMIT');
+  await admin.query('ADMIN CHECK TABLE account');
+  const found = `SELECT id, code FROM account FORCE INDEX (code) WHERE code IN (0, ${BLOCKED_ID})`;
+  expect(await admin.rows(found)).toEqual([[String(BLOCKED_ID), '0']]);
+});
+
 test("deleting one of two equal values during the build leaves the other's entry", async () => {
   await admin.query(`UPDATE account SET code = 1 WHERE id = ${ROWS}`);
   const { outcome, unblock } = await startBlocked('ALTER TABLE account ADD UNIQUE (code)');
@@ -97,7 +111,7 @@ test.each([
   ['ADMIN CANCEL DDL JOBS', ({ job }) => `ADMIN CANCEL DDL JOBS ${job[0]}`, 8214],
   ['KILL QUERY', ({ client }) => `KILL QUERY ${client.threadId}`, 1317],
 ])('%s undoes a change', async (_, statement, errno) => {
-  const change = await startBlocked('ALTER TABLE account ADD KEY (code), DROP COLUMN junk');
+  const change = await startBlocked('ALTER TABLE account ADD UNIQUE (code), DROP COLUMN junk');
   await admin.query(statement(change));
   expect(await change.outcome).toBe(errno);
   await change.unblock();

@@ -1,17 +1,19 @@
+import { compareBytes } from '../codec/bytes.ts';
 import { messageOf } from '../host/failure.ts';
 import type { Host } from '../host/host.ts';
 import { waitUntil } from '../host/time.ts';
 import type { Timestamp } from '../protocol/timestamp.ts';
-import type { ClusterConnection } from './connection.ts';
-import type { KvStore, ReadOptions, Snapshot, Transaction, TransactionOptions } from './kv.ts';
+import { type ClusterConnection, toKvError } from './connection.ts';
+import type { KvStore, Pair, ReadOptions, Snapshot, Transaction, TransactionOptions } from './kv.ts';
 import { LockResolver } from './lock-resolver.ts';
 import type { PdClient } from './pd-client.ts';
-import { Router } from './router.ts';
+import { Attempts, Router, type Sharding } from './router.ts';
 import { ClusterSnapshot } from './snapshot.ts';
 import { ClusterTransaction } from './transaction.ts';
-import { DEFAULT_LIMITS, type Limits } from './write-buffer.ts';
+import { checkKeyLength, DEFAULT_LIMITS, type Limits } from './write-buffer.ts';
 
 const CLOSE_TIMEOUT_MS = 3000;
+const BY_PAIR: Sharding<Pair> = { keyOf: ([key]) => key, bytesOf: ([, value]) => value.length };
 
 export class KvClient implements KvStore {
   readonly cluster: ClusterConnection;
@@ -60,6 +62,21 @@ export class KvClient implements KvStore {
       detach,
       onEnd: this.pin(startTs),
     });
+  }
+
+  async backdate(pairs: readonly Pair[], timestamp: Timestamp): Promise<void> {
+    const { host, router } = this.cluster;
+    for (const [key] of pairs) checkKeyLength(key);
+    await router
+      .forEachBatch(
+        pairs.toSorted(([left], [right]) => compareBytes(left, right)),
+        BY_PAIR,
+        () => new Attempts(host),
+        ({ route, items }, attempts) => router.send(route, 'backdate', { pairs: items, startTs: timestamp }, attempts),
+      )
+      .catch((error) => {
+        throw toKvError(error);
+      });
   }
 
   /** Lets commits that are under way remove their locks first. */

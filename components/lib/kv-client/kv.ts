@@ -18,6 +18,12 @@ export interface KvStore {
   /** Keeps garbage collection from passing `timestamp` until the returned function is called. `begin` does so itself. */
   pin(timestamp: Timestamp): () => void;
   begin(options: TransactionOptions): Promise<Transaction>;
+  /**
+   * Writes `pairs` as if they had been committed at `timestamp`, which must be pinned. It is not atomic, and conflicts
+   * with nobody. So nobody may be reading these keys yet, each pair must follow from a row that was read at `timestamp`,
+   * and whoever changes that row must write the key too.
+   */
+  backdate(pairs: readonly Pair[], timestamp: Timestamp): Promise<void>;
 }
 
 export interface ReadOptions {

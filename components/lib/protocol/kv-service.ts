@@ -19,6 +19,7 @@ export interface KvService {
   pessimisticLock(request: PessimisticLockRequest): LockedKey[];
   /** Removes pessimistic locks, and leaves no record. */
   pessimisticRollback(request: KeysRequest): void;
+  backdate(request: BackdateRequest): void;
   prewrite(request: PrewriteRequest): PrewriteResponse;
   commit(request: KeysRequest & { readonly commitTs: Timestamp }): void;
   rollback(request: KeysRequest): void;
@@ -111,6 +112,11 @@ export interface PrewriteRequest extends RegionContext {
   readonly ttlMs: number;
   /** Lets the store choose the commit timestamp, within these bounds. If it cannot, the prewrite is an ordinary one. */
   readonly fast?: FastCommit;
+}
+
+export interface BackdateRequest extends RegionContext {
+  readonly pairs: readonly (readonly [key: Bytes, value: Bytes])[];
+  readonly startTs: Timestamp;
 }
 
 export type FastCommit = { readonly minCommitTs: Timestamp; readonly maxCommitTs: Timestamp } & (

@@ -33,20 +33,19 @@ export interface JobProgress {
   readonly rowCount: number;
 }
 
-/** `physical` holds the rows of `batch`, which no other transaction changes before this one commits. */
-export type BatchHandler = (
-  target: WriteTarget,
-  physical: Table,
-  batch: readonly Pair[],
-  rowsBefore: number,
-) => Promise<void>;
+export interface BatchWork {
+  /** Whether no other transaction may change a batch's rows before this one commits. */
+  readonly keepsWritersOut: boolean;
+  /** `physical` holds the rows of `batch`. */
+  handle(target: WriteTarget, physical: Table, batch: readonly Pair[], rowsBefore: number): Promise<void>;
+}
 
 export async function readProgress(reader: Reader, jobId: number): Promise<JobProgress> {
   return (await readJson<JobProgress>(reader, JOB_PROGRESS.key(jobId))) ?? { part: 0, rowCount: 0 };
 }
 
 /** Fails with 8028 once the table's definition changes, as it does when the job is cancelled. */
-export async function backfill(instance: Instance, job: JobInfo, table: Table, handle: BatchHandler): Promise<void> {
+export async function backfill(instance: Instance, job: JobInfo, table: Table, work: BatchWork): Promise<void> {
   const { kv, catalog, stopped } = instance;
   const context = contextOf(instance, job);
   let batchRows = MAX_BATCH_ROWS;
@@ -62,9 +61,8 @@ export async function backfill(instance: Instance, job: JobInfo, table: Table, h
       const target = targetOf(kv, store, catalog.current, context);
       const seen = await nextRows(store, physical, progress, batchRows);
       const keys = seen.map(([key]) => key);
-      // A frozen table has no writers to keep out.
-      const batch = table.info.frozen ? seen : await keepWritersOut(target, table, seen);
-      await handle(target, physical, batch, progress.rowCount);
+      const batch = work.keepsWritersOut ? await keepWritersOut(target, table, seen) : seen;
+      await work.handle(target, physical, batch, progress.rowCount);
       const rowCount = progress.rowCount + batch.length;
       const next =
         keys.length === 0

@@ -20,13 +20,16 @@ import type { Assigner } from '../write/table-rules.ts';
 import { rulesOf } from '../write/table-rules.ts';
 import { TableWriter } from '../write/table-writer.ts';
 import { WriteScope } from '../write/write-scope.ts';
-import { backfill } from './backfill.ts';
+import { type BatchWork, backfill } from './backfill.ts';
 import { extras, withoutCopies } from './job-phases.ts';
 
 /** Derives the new columns, fills the new indexes and checks the new constraints, beside other writers. */
 export function reorganizeInPlace(instance: Instance, job: JobInfo, table: Table): Promise<void> {
   const added = extras(job.after, job.before);
-  return backfill(instance, job, table, async (target, physical, batch, rowsBefore) => {
+  // The entries of an index that enforces nothing are right as of the snapshot, and writers bring them up to date.
+  const mayBackdate =
+    added.columns.length + added.foreignKeys.length === 0 && !added.indexes.some(({ unique }) => unique);
+  const handle: BatchWork['handle'] = async (target, physical, batch, rowsBefore) => {
     const scope = new WriteScope(target, true);
     const writer = new TableWriter(scope, table);
     const images: RowImage[] = [];
@@ -37,9 +40,22 @@ export function reorganizeInPlace(instance: Instance, job: JobInfo, table: Table
       if (!sameRow(before.row, after.row)) scope.put(key, physical.encodeRow(after.row));
       images.push(after);
     }
-    for (const { id } of added.indexes) await fillIndex(scope, physical, id, images);
+    for (const { id } of added.indexes) {
+      if (!mayBackdate) await fillIndex(scope, physical, id, images);
+      else
+        await instance.kv.backdate(
+          entriesOf(physical, id, images).map(({ key, value }) => [key, value]),
+          target.store.startTs,
+        );
+    }
     if (job.checksForeignKeys) await checkParents(scope, table, added.foreignKeys, images);
-  });
+  };
+  return backfill(instance, job, table, { keepsWritersOut: !mayBackdate && !table.info.frozen, handle });
+}
+
+function entriesOf(physical: Table, indexId: number, images: readonly RowImage[]): RowImage['entries'] {
+  const position = physical.secondaryIndexes.indexOf(physical.secondaryIndex(indexId));
+  return images.map((image) => image.entries[position]);
 }
 
 async function fillIndex(
@@ -49,8 +65,7 @@ async function fillIndex(
   images: readonly RowImage[],
 ): Promise<void> {
   const index = physical.secondaryIndex(indexId);
-  const position = physical.secondaryIndexes.indexOf(index);
-  const entries = images.map((image) => image.entries[position]);
+  const entries = entriesOf(physical, indexId, images);
   await scope.claim(
     physical,
     entries.filter(({ distinct }) => distinct).map(({ key }) => key),
@@ -85,7 +100,7 @@ export function copyRows(instance: Instance, job: JobInfo, source: Table): Promi
     (column, position) => copier(source, column) ?? rulesOf(table).defaults[position],
   );
   const { foreignKeys } = extras(job.after, job.before);
-  return backfill(instance, job, source, async (target, physical, batch, rowsBefore) => {
+  const handle: BatchWork['handle'] = async (target, physical, batch, rowsBefore) => {
     const { context, store } = target;
     const scope = new WriteScope(target, true);
     const writer = new TableWriter(scope, table);
@@ -103,7 +118,8 @@ export function copyRows(instance: Instance, job: JobInfo, source: Table): Promi
     for (const change of changes) await writer.write(change);
     if (job.checksForeignKeys) await checkParents(scope, table, foreignKeys, images);
     store.put(ROW_IDS.key(table.id), String(rowsBefore + batch.length));
-  });
+  };
+  return backfill(instance, job, source, { keepsWritersOut: false, handle });
 }
 
 /** Nothing for a column that the old table does not supply. */

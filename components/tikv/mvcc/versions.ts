@@ -97,6 +97,16 @@ export class VersionReader {
     return { own: latestTs < startTs ? undefined : this.#outcomeOf(stored, startTs), commitTs, changedTs, current };
   }
 
+  /** Leaves out rollbacks and backdated values, whose records both lie at their own start timestamps. */
+  hasCommitAfter(stored: Bytes, ts: Timestamp): boolean {
+    for (let cursor = this.#seek(stored, stored); isAt(cursor, stored); cursor = this.#step()) {
+      const recordTs = timestampOf(cursor.key);
+      if (recordTs <= ts) break;
+      if (decodeWrite(cursor.value).startTs !== recordTs) return true;
+    }
+    return false;
+  }
+
   close(): void {
     this.#cursor?.close();
     this.#cursor = undefined;

@@ -4,6 +4,7 @@
  */
 import type { Bytes } from '../../lib/codec/bytes.ts';
 import type {
+  BackdateRequest,
   KeyError,
   KvService,
   LockedKey,
@@ -16,6 +17,7 @@ import type { Timestamp } from '../../lib/protocol/timestamp.ts';
 import type { Replica } from '../../lib/raftstore/replica.ts';
 import { type Handlers, Refusal } from '../../lib/rpc/rpc.ts';
 import { checkKeys, checkSafePoint, type Storage } from '../storage.ts';
+import { backdate } from './backdate.ts';
 import { Draft, keyRefusal } from './draft.ts';
 import { commit, rollback } from './finish.ts';
 import { Latches } from './latches.ts';
@@ -30,6 +32,7 @@ type Commands = Pick<
   KvService,
   | 'pessimisticLock'
   | 'pessimisticRollback'
+  | 'backdate'
   | 'prewrite'
   | 'commit'
   | 'rollback'
@@ -52,6 +55,7 @@ export class TransactionCommands {
       pessimisticLock: (request) => this.#lockInTurn(request),
       pessimisticRollback: (request) =>
         this.#run(request, request.keys, (draft) => pessimisticRollback(draft, request.keys)),
+      backdate: (request) => this.#backdate(request),
       prewrite: (request) => this.#prewrite(request),
       commit: (request) => this.#run(request, request.keys, (draft) => commit(draft, request.keys, request.commitTs)),
       rollback: (request) => this.#run(request, request.keys, (draft) => rollback(draft, request.keys)),
@@ -73,6 +77,15 @@ export class TransactionCommands {
     });
   }
 
+  #backdate(request: BackdateRequest): Promise<void> {
+    const keys = request.pairs.map(([key]) => key);
+    return this.#run(request, keys, (draft) => {
+      checkSafePoint(this.#storage, request.startTs);
+      this.#checkSpace(this.#storage.raftstore.replica(request.regionId), () => true);
+      backdate(draft, request.pairs);
+    });
+  }
+
   #prewrite(request: PrewriteRequest): Promise<PrewriteResponse> {
     const { raftstore, horizon } = this.#storage;
     const keys = request.writes.map((write) => write.key);
@@ -84,7 +97,7 @@ export class TransactionCommands {
         await replica.confirmLeader(request.version);
       }
       checkSafePoint(this.#storage, request.startTs);
-      this.#checkSpace(replica, request);
+      this.#checkSpace(replica, () => request.writes.some(({ type, key }) => type === 'P' && key.startsWith('t')));
       const allowed = !request.fast || horizon.covers(replica) ? request : { ...request, fast: undefined };
       const [response, applied] = this.#execute(replica, request, keys, (draft) =>
         prewrite(draft, allowed, horizon.maxReadTs),
@@ -147,12 +160,12 @@ export class TransactionCommands {
   }
 
   /** Deletes and catalog changes go on, since they are how room is made. */
-  #checkSpace({ region }: Replica, { writes }: PrewriteRequest): void {
+  #checkSpace({ region }: Replica, addsRows: () => boolean): void {
     const { raftstore } = this.#storage;
     const full = region.peers.find(({ storeId, role }) =>
       storeId === raftstore.storeId ? raftstore.diskFull : role === 'voter' && raftstore.liveness.isDiskFull(storeId),
     );
-    if (full && writes.some(({ type, key }) => type === 'P' && key.startsWith('t'))) {
+    if (full && addsRows()) {
       throw regionRefusal({ kind: 'disk-full', message: `the disk of store ${full.storeId} is nearly full` });
     }
   }

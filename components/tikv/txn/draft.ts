@@ -65,6 +65,15 @@ export class Draft {
     return this.#rows.writeTimes.mayHaveRecordSince(storedKey(key), this.#startMs);
   }
 
+  hasRecordAtStart(key: Bytes): boolean {
+    return this.#rows.engine.get('write', storedKey(key) + timestampSuffix(this.startTs)) !== undefined;
+  }
+
+  /** Whether a transaction has committed the key after `ts`. A backdated value is no transaction's. */
+  hasCommitAfter(key: Bytes, history: History, ts: Timestamp): boolean {
+    return history.commitTs > ts && this.#versions.hasCommitAfter(storedKey(key), ts);
+  }
+
   currentValue(key: Bytes, { current }: History): Bytes | undefined {
     return current && valueOfPut(this.#rows.engine, key, current);
   }
@@ -84,7 +93,11 @@ export class Draft {
   }
 
   /** Writes the commit record that `lock` stands for. A pessimistic lock stands for none. */
-  recordCommit(key: Bytes, { type, shortValue, secondaries }: Lock, commitTs: Timestamp): void {
+  recordCommit(
+    key: Bytes,
+    { type, shortValue, secondaries }: Pick<Lock, 'type' | 'shortValue' | 'secondaries'>,
+    commitTs: Timestamp,
+  ): void {
     if (type === 'S') return;
     const versionKey = storedKey(key) + timestampSuffix(commitTs);
     // An async commit's timestamp is not PD's, so another transaction may have started at it and been rolled back.

@@ -32,7 +32,8 @@ export function prewrite(draft: Draft, request: PrewriteRequest, maxReadTs: Time
     // A pessimistic lock that was lost has done its work all the same, unless another transaction has come by.
     const isOvertaken = write.locked && !isOwn && (lock !== undefined || history.commitTs > request.startTs);
     if (history.own || isOvertaken) error ??= { kind: 'aborted' };
-    else if (!write.locked && history.commitTs > request.conflictTs) error ??= { kind: 'write-conflict', key };
+    else if (!write.locked && draft.hasCommitAfter(key, history, request.conflictTs))
+      error ??= { kind: 'write-conflict', key };
     else if (lock && !isOwn) blockers.push(lockInfo(key, lock));
     else if (write.mustBeAbsent && history.current) error ??= { kind: 'key-exists', key };
   }

@@ -14,6 +14,7 @@ import { safePointMutation } from '../../lib/raftstore/safe-point.ts';
 import { Refusal } from '../../lib/rpc/rpc.ts';
 import { findGarbage } from '../mvcc/garbage.ts';
 import { RowStore } from '../mvcc/row-store.ts';
+import { backdate } from './backdate.ts';
 import { Draft } from './draft.ts';
 import { commit, rollback } from './finish.ts';
 import { pessimisticLock, pessimisticRollback } from './pessimistic.ts';
@@ -59,6 +60,11 @@ function run(draft: Draft, rows: RowStore, command: string, keys: string[], opti
       const conflictTs = options.conflict ? ts(options.conflict) : startTs;
       return prewrite(draft, { ...base, writes, conflictTs, fast: fast || undefined }, ts(options.read));
     }
+    case 'backdate':
+      return backdate(
+        draft,
+        keys.map((word) => parseWrite(word, false)).map(({ key, value }) => [key, value]),
+      );
     case 'commit':
       return commit(draft, keys, ts(options.at));
     case 'rollback':
