@@ -1,50 +1,65 @@
 /**
- * `npm run bench -- scaling [--rows 100000] [--seconds 10]`: how much of its rate a cluster keeps with 1,000 connections
- * and with ten times the rows, and the stores' memory then. The peer is the same cluster before.
+ * `npm run bench -- scaling [--rows 100000] [--seconds 5]`: how much of its rate a cluster keeps with 1,000 connections
+ * and with ten times the rows, and the servers' memory then. The peer is a cluster of the usual size. The two take turns,
+ * because a machine's speed drifts in the minutes that loading takes.
  */
 import { parseArgs } from 'node:util';
 import { startTestPlayground } from '../playground.fixture.ts';
-import { describeMachine, peakMegabytes } from './support/figures.ts';
+import { describeMachine, median, peakMegabytes } from './support/figures.ts';
 import { type Dataset, measure, prepare } from './support/sysbench.ts';
 
 const WORKLOADS = ['oltp_point_select', 'oltp_insert'];
-const WARM_UP_SECONDS = 3;
+const RUNS = 3;
 
-/** For each number of connections, the rate of each workload. */
-async function survey(rows: number, seconds: number, connections: readonly number[]): Promise<number[][]> {
-  const cluster = await startTestPlayground();
-  try {
-    const dataset: Dataset = { port: cluster.port, tables: 4, rows };
-    await prepare(dataset);
-    const rates = connections.map((): number[] => []);
-    for (const workload of WORKLOADS) {
-      await measure(dataset, workload, WARM_UP_SECONDS);
-      for (const [at, threads] of connections.entries())
-        rates[at].push((await measure(dataset, workload, seconds, threads)).perSecond);
+interface Setting {
+  readonly name: string;
+  readonly dataset: Dataset;
+  readonly connections: number;
+}
+
+async function compare(settings: readonly Setting[], workload: string, seconds: number): Promise<object> {
+  const rates = settings.map((): number[] => []);
+  // The first round warms up.
+  for (let round = 0; round <= RUNS; round++) {
+    for (const [at, { dataset, connections }] of settings.entries()) {
+      const { perSecond } = await measure(dataset, workload, seconds, connections);
+      if (round > 0) rates[at].push(perSecond);
     }
-    const peaks = cluster.servers.map(({ name, pid }) => `${name} ${Math.round(peakMegabytes(pid))}`);
-    console.log(`${rows} rows a table; peak MB: ${peaks.join(', ')}`);
-    return rates;
-  } finally {
-    await cluster.stop();
   }
+  const medians = rates.map(median);
+  const show = (rate: number): string => `${Math.round(rate)} (${(rate / medians[0]).toFixed(2)})`;
+  return Object.fromEntries(settings.map(({ name }, at) => [name, show(medians[at])]));
 }
 
 export async function run(args: string[]): Promise<void> {
   const { values } = parseArgs({
     args,
-    options: { rows: { type: 'string', default: '100000' }, seconds: { type: 'string', default: '10' } },
+    options: { rows: { type: 'string', default: '100000' }, seconds: { type: 'string', default: '5' } },
   });
-  const [rows, seconds] = [Number(values.rows), Number(values.seconds)];
-  const [usual, crowded] = await survey(rows, seconds, [32, 1000]);
-  const [large] = await survey(10 * rows, seconds, [32]);
-  const share = (rates: number[], at: number): string =>
-    `${Math.round(rates[at])} (${(rates[at] / usual[at]).toFixed(2)})`;
-  const line = (at: number) => ({
-    '32 connections': Math.round(usual[at]),
-    '1,000 connections': share(crowded, at),
-    'ten times the rows': share(large, at),
-  });
-  console.log(`${describeMachine()}. Per second (ratio to the first column).`);
-  console.table(Object.fromEntries(WORKLOADS.map((workload, at) => [workload, line(at)])));
+  const clusters = [await startTestPlayground(), await startTestPlayground()];
+  try {
+    const [large, usual] = clusters.map(({ port }, at) => ({
+      port,
+      tables: 4,
+      rows: Number(values.rows) * [10, 1][at],
+    }));
+    for (const dataset of [large, usual]) {
+      console.log(`${dataset.rows} rows a table: loaded ${Math.round(await prepare(dataset))} a second`);
+    }
+    const settings = [
+      { name: '32 connections', dataset: usual, connections: 32 },
+      { name: '1,000 connections', dataset: usual, connections: 1000 },
+      { name: 'ten times the rows', dataset: large, connections: 32 },
+    ];
+    const table: Record<string, object> = {};
+    for (const workload of WORKLOADS) table[workload] = await compare(settings, workload, Number(values.seconds));
+    console.log(`${describeMachine()}. Per second (ratio to the first column), median of ${RUNS} runs.`);
+    console.table(table);
+    for (const [at, { rows }] of [large, usual].entries()) {
+      const peaks = clusters[at].servers.map(({ name, pid }) => `${name} ${Math.round(peakMegabytes(pid))}`);
+      console.log(`${rows} rows a table; peak MB: ${peaks.join(', ')}`);
+    }
+  } finally {
+    for (const cluster of clusters) await cluster.stop();
+  }
 }
