@@ -5,7 +5,7 @@ import { tidbDashboard } from './dashboards/tidb.ts';
 import { tiflashDashboard } from './dashboards/tiflash.ts';
 import { tikvDashboard } from './dashboards/tikv.ts';
 
-export const DASHBOARDS = {
+const DASHBOARDS = {
   overview: overviewDashboard,
   tidb: tidbDashboard,
   tikv: tikvDashboard,

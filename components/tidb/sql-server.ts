@@ -7,12 +7,9 @@
  * `transaction/` gives each statement its snapshot and its locks, and `catalog/` keeps the servers' schemas in step.
  */
 
-import type { Host, Timer } from '../lib/host/host.ts';
+import type { Timer } from '../lib/host/host.ts';
 import { repeat, waitUntil } from '../lib/host/time.ts';
 import { VERSION } from '../lib/host/version.ts';
-import type { ClusterAdmin } from '../lib/kv-client/cluster-admin.ts';
-import type { Coordination } from '../lib/kv-client/coordination.ts';
-import type { KvStore } from '../lib/kv-client/kv.ts';
 import { findLoginAccount } from './accounts/login.ts';
 import { repeatUntilStopped } from './background.ts';
 import { AutoIds } from './catalog/auto-id.ts';
@@ -25,7 +22,6 @@ import { ColumnReplicas } from './flash/column-replicas.ts';
 import type { Backend } from './mysql/backend.ts';
 import { StatementLog } from './observe/statement-log.ts';
 import { ClientSession } from './session/client-session.ts';
-import type { SqlConfig } from './session/config.ts';
 import { SERVER_VERSION } from './session/config.ts';
 import { Connections } from './session/connections.ts';
 import { shuttingDown } from './session/errors.ts';
@@ -33,7 +29,6 @@ import type { Instance } from './session/instance.ts';
 import { SqlMetrics } from './session/metrics.ts';
 import { SharedStatements } from './session/prepared.ts';
 import { dropOrphans } from './session/session-objects.ts';
-import type { Team } from './session/team.ts';
 import { variableNamed } from './session/variable-definitions.ts';
 import { formatVariable, globalValue } from './session/variables.ts';
 import { StatisticsService } from './statistics/statistics-service.ts';
@@ -44,14 +39,7 @@ const HOUSEKEEPING_MS = 1000;
 const TRIM_HISTORY_MS = 600_000;
 const DRAIN_TIMEOUT_MS = 20_000;
 
-export interface SqlServerOptions {
-  readonly host: Host;
-  readonly kv: KvStore;
-  readonly coordination: Coordination;
-  readonly admin: ClusterAdmin;
-  readonly config: SqlConfig;
-  readonly team?: Team;
-}
+export type SqlServerOptions = Pick<Instance, 'host' | 'kv' | 'coordination' | 'admin' | 'config' | 'team'>;
 
 export interface SqlServer {
   readonly backend: Backend;

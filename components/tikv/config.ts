@@ -1,12 +1,14 @@
 import { z } from 'zod';
 import { StartupError } from '../lib/host/failure.ts';
-import { type MachineLimits, ONE_CORE, shareOfMemory } from '../lib/host/limits.ts';
+import { type MachineLimits, ONE_CORE, shareOfMemory, workersFitting } from '../lib/host/limits.ts';
 import { interval, positiveSize, type Settings } from '../lib/host/settings.ts';
 import { readStoreConfig, type StoreConfig } from '../lib/raftstore/store-config.ts';
 import type { SplitConfig } from './splitter.ts';
 
 /** It lives on the heap, which the garbage collector must walk. */
 const MAX_VERSION_CACHE_BYTES = 512 << 20;
+/** A thread has a heap of its own. */
+const MIN_BYTES_FOR_THREADS = 1 << 30;
 
 export interface TikvConfig extends StoreConfig {
   readonly versionCacheBytes: number;
@@ -25,7 +27,11 @@ export function readTikvConfig(settings: Settings, machine: MachineLimits = ONE_
       positiveSize,
       Math.min(store.engine.blockCacheBytes / 2, MAX_VERSION_CACHE_BYTES),
     ),
-    scanThreads: settings.get('readpool.unified.max-thread-count', z.int().min(0).max(64), Math.min(machine.cores, 8)),
+    scanThreads: settings.get(
+      'readpool.unified.max-thread-count',
+      z.int().min(0).max(64),
+      machine.memoryBytes !== undefined && machine.memoryBytes < MIN_BYTES_FOR_THREADS ? 0 : workersFitting(machine),
+    ),
     split: readSplitConfig(settings),
   };
 }

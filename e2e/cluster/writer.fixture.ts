@@ -3,7 +3,7 @@ import { expect } from 'vitest';
 import { eventually, type TestPlayground } from '../playground.fixture.ts';
 
 /** Keys are spread over 0 to this, so that a split table takes writes in every Region. */
-export const KEY_SPACE = 1_000_003;
+const KEY_SPACE = 1_000_003;
 
 /** Inserts rows without pause into `test.steady`, and remembers which were acknowledged. */
 export class SteadyWriter {

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { parse, stringify } from 'yaml';
 
-export const CHART_FILES = join(import.meta.dirname, '../../charts/tideline-operator/monitoring');
+const CHART_FILES = join(import.meta.dirname, '../../charts/tideline-operator/monitoring');
 export const RULES = join(CHART_FILES, 'alerts.yaml');
 
 /** The rules without their waits, which promtool's tests cover. */

@@ -22,7 +22,7 @@ export interface ClusterClient {
 }
 
 /** `settings` are keyed as the playground's `--set` is: `ROLE.KEY`. */
-export function settingsFor(role: string, settings: SettingValues): SettingValues {
+function settingsFor(role: string, settings: SettingValues): SettingValues {
   const own = Object.entries(settings).filter(([key]) => key.startsWith(`${role}.`));
   return Object.fromEntries(own.map(([key, value]) => [key.slice(role.length + 1), value]));
 }

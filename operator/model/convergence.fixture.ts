@@ -3,7 +3,7 @@ import { isReady } from '../kubernetes/pods.ts';
 import { componentOf } from './servers.fixture.ts';
 
 /** Judged by the model's ground truth first, and only then by what the operator reports. */
-export function hasConverged(world) {
+function hasConverged(world) {
   const { api, pd, cluster, servers } = world;
   if (!pd || pd.evicting.size > 0) return false;
   const identities = [...pd.members, ...pd.stores.filter(({ phase }) => phase !== 'Tombstone')];

@@ -11,7 +11,7 @@ import { Servers } from './servers.fixture.ts';
 
 export const KEY = { namespace: 'test', name: 'db' };
 
-export const BASE_SPEC = {
+const BASE_SPEC = {
   version: 'v1',
   pd: { replicas: 3, failoverPeriod: '1m', config: { schedule: { 'max-store-down-time': '1m' } } },
   tikv: { replicas: 3, failoverPeriod: '30s' },

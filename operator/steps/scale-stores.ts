@@ -16,7 +16,7 @@ import { clearSlot } from './volumes.ts';
 const EVICTION_TIMEOUT_MS = 5 * MINUTE_MS;
 
 /** How long a server that is starting may take to register before it is removed as having no store. */
-export const REGISTRATION_MS = 2 * MINUTE_MS;
+const REGISTRATION_MS = 2 * MINUTE_MS;
 
 function scalePolicy({ spec }: View, { component }: Group) {
   return spec[component as StoreComponent].scalePolicy ?? {};

@@ -5,14 +5,17 @@ export interface MachineLimits {
   readonly memoryBytes?: number;
 }
 
+/** Code, young objects and garbage, in a busy server. */
+const RUNTIME_BYTES = 256 << 20;
 const WORKER_BYTES = 512 << 20;
 const MAX_WORKERS = 8;
 
 export const ONE_CORE: MachineLimits = { cores: 1 };
 
-/** That share of the memory limit, or `otherwise` without one. */
+/** That share of what the memory limit leaves beside the runtime, or `otherwise` without a limit. */
 export function shareOfMemory({ memoryBytes }: MachineLimits, share: number, otherwise: number): number {
-  return memoryBytes === undefined ? otherwise : Math.floor(memoryBytes * share);
+  if (memoryBytes === undefined) return otherwise;
+  return Math.floor(Math.max(memoryBytes - RUNTIME_BYTES, memoryBytes / 4) * share);
 }
 
 /** One for each core, as far as memory allows. */

@@ -13,7 +13,7 @@ const BYTE_UNITS: Readonly<Record<string, number>> = {
 const MILLISECONDS: Readonly<Record<string, number>> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 
 /** `64KiB`, `1.5GB` or a number of bytes. As upstream has it, a KB is 1,024 bytes too. */
-export function parseSize(value: string | number): number | undefined {
+function parseSize(value: string | number): number | undefined {
   const match = /^(\d+(?:\.\d+)?)\s*(?:([KMGTP])I?)?B?$/.exec(String(value).trim().toUpperCase());
   return match ? Math.floor(Number(match[1]) * BYTE_UNITS[match[2] ?? '']) : undefined;
 }

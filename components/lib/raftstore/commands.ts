@@ -149,3 +149,6 @@ function split(region: Region, parts: readonly SplitPart[]): Transition {
 function refuse(message: string): Transition {
   return { error: { kind: 'busy', message } };
 }
+
+/** A transition that was allowed. */
+export type Change = Exclude<Transition, { error: RegionError }>;

@@ -23,6 +23,7 @@ import {
 } from '../protocol/region.ts';
 import type { SyncRequest } from '../raft/types.ts';
 import type { Handlers } from '../rpc/rpc.ts';
+import type { Change } from './commands.ts';
 import type { RaftstoreConfig } from './config.ts';
 import { Inbox } from './inbox.ts';
 import { Liveness } from './liveness.ts';
@@ -30,7 +31,7 @@ import { LocalStorage } from './local-storage.ts';
 import { MergeDriver } from './merge-driver.ts';
 import type { RaftService } from './messages.ts';
 import { RangeCleaner } from './range-cleaner.ts';
-import type { Change, Replica, ReplicaContext } from './replica.ts';
+import type { Replica, ReplicaContext } from './replica.ts';
 import { ReplicaSet } from './replica-set.ts';
 import { SnapshotReceiver } from './snapshot-receiver.ts';
 import { SnapshotSender } from './snapshot-sender.ts';

@@ -3,9 +3,10 @@ import { createOrderedMap, entriesIn } from '../codec/ordered-map.ts';
 import { invariant } from '../host/failure.ts';
 import { type Peer, type PeerId, peerOn, type Region, type RegionId, type StoreId } from '../protocol/region.ts';
 import type { HardState, LogPosition } from '../raft/types.ts';
+import type { Change } from './commands.ts';
 import { EVERY_PEER, type ProgressRecord, type ReplicaRecord } from './local-storage.ts';
 import type { RangeCleaner } from './range-cleaner.ts';
-import { type Change, Replica, type ReplicaContext } from './replica.ts';
+import { Replica, type ReplicaContext } from './replica.ts';
 import { grown, NO_SIZE, type SizeEstimate } from './state-machine.ts';
 
 /** A Region's log starts here rather than at zero, so that a replica with nothing always needs a snapshot. */

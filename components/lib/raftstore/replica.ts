@@ -1,5 +1,4 @@
 import { unpack } from '../codec/packed-data.ts';
-import type { Host } from '../host/host.ts';
 import { Span } from '../host/tracing.ts';
 import {
   type Peer,
@@ -18,49 +17,24 @@ import {
   accessError,
   type Command,
   isPeerChange,
-  type Transition,
   transition,
   type WriteCommand,
 } from './commands.ts';
-import { leaseMs, type RaftstoreConfig } from './config.ts';
+import { leaseMs } from './config.ts';
 import { canTakeOver, isSettled, keepsQuorum, needsSnapshot, replicatedIndex } from './leader-policy.ts';
-import { Lease } from './lease.ts';
-import type { Liveness } from './liveness.ts';
-import type { LocalStorage, ProgressRecord, ReplicaRecord } from './local-storage.ts';
+import type { ProgressRecord, ReplicaRecord } from './local-storage.ts';
 import type { Envelope, SnapshotHeader } from './messages.ts';
 import { PeerLinks } from './peer-links.ts';
-import { PendingReads, type ReadCondition } from './pending-reads.ts';
 import { Proposals } from './proposals.ts';
+import type { ContextOf } from './replica-context.ts';
 import { ReplicaLog } from './replica-log.ts';
+import { ReplicaReads } from './replica-reads.ts';
 import { ReplicaRecords } from './replica-records.ts';
-import { grown, NO_SIZE, type SizeEstimate, type StateMachine } from './state-machine.ts';
-import type { Transport } from './transport.ts';
+import { grown, NO_SIZE, type SizeEstimate } from './state-machine.ts';
 
 const APPLY_BYTES_PER_TURN = 1 << 20;
-const READ_TIMEOUT_MS = 3000;
 
-export type Change = Exclude<Transition, { error: RegionError }>;
-
-/** The store as a replica sees it. */
-export interface ReplicaContext {
-  readonly host: Host;
-  readonly config: RaftstoreConfig;
-  readonly storage: LocalStorage;
-  readonly machine: StateMachine;
-  readonly transport: Transport;
-  readonly liveness: Liveness;
-  /** Has `advance` called at the end of this turn, and `tick` until the replica hibernates. */
-  activate(replica: Replica): void;
-  onApplying(replica: Replica): void;
-  checkpoint(): void;
-  sendSnapshot(replica: Replica, to: Peer): void;
-  beforeHandover(replica: Replica): void;
-  onRegionChanged(replica: Replica, before: Region, change: Change): void;
-  /** The replica has timed out on its leader, or as leader on its quorum. */
-  onElection(): void;
-  /** The leader has changed, or a follower has caught up. */
-  onStatusChanged(replica: Replica): void;
-}
+export type ReplicaContext = ContextOf<Replica>;
 
 /** This store's copy of one Region: its Raft node, and the requests that wait on it. */
 export class Replica {
@@ -75,8 +49,7 @@ export class Replica {
   ledAtMs: number;
   readonly #context: ReplicaContext;
   readonly #proposals: Proposals;
-  readonly #reads = new PendingReads();
-  readonly #lease: Lease;
+  readonly #reads: ReplicaReads;
   readonly #links: PeerLinks;
   readonly #records: ReplicaRecords;
   #knownLeaderId: PeerId | undefined;
@@ -91,7 +64,7 @@ export class Replica {
     this.#context = context;
     this.#records = new ReplicaRecords(storage, record, progress);
     this.#links = new PeerLinks(context.transport);
-    this.#lease = new Lease(leaseMs(config));
+    this.#reads = new ReplicaReads(this, host.clock, leaseMs(config));
     this.size = progress.size;
     this.ledAtMs = host.clock.monotonicMs();
     this.log = new ReplicaLog(storage, record.region.id, progress);
@@ -190,24 +163,16 @@ export class Replica {
    * The data stays safe until the caller next waits for the host.
    */
   confirmLeader(version: number): Promise<void> | undefined {
-    const { leadership, log } = this.node;
+    const { leadership } = this.node;
     const error = this.#leaderError() ?? accessError(this.region, version);
     if (error || !leadership) throw regionRefusal(error ?? { kind: 'not-leader' });
-    const nowMs = this.#context.host.clock.monotonicMs();
-    const index = Math.max(log.commit, leadership.firstIndex);
-    const hasLease = this.#lease.isValid(leadership, nowMs);
     this.#idleTicks = 0;
-    if (hasLease && log.applied >= index) return undefined;
-    this.wake();
-    const round = hasLease ? 0 : leadership.requestRound();
-    return this.#reads.add({ version, index, leadership, round, deadlineMs: nowMs + READ_TIMEOUT_MS });
+    return this.#reads.confirm(leadership, version);
   }
 
   /** For a follower's or a learner's read, with an index that the leader has confirmed. */
   awaitApplied(index: number, version: number): Promise<void> {
-    this.wake();
-    const deadlineMs = this.#context.host.clock.monotonicMs() + READ_TIMEOUT_MS;
-    return this.#reads.add({ version, index, round: 0, deadlineMs });
+    return this.#reads.awaitApplied(index, version);
   }
 
   /** False if `peer` could not take over quickly. */
@@ -279,7 +244,7 @@ export class Replica {
   advance(): SyncRequest | undefined {
     this.#proposals.flush();
     const ready = this.node.takeReady();
-    this.#lease.observe(this.node.leadership, this.#context.host.clock.monotonicMs());
+    this.#reads.renewLease();
     this.log.append(ready.entries);
     if (ready.sync) this.#records.noteLog(this.node);
     for (const message of ready.messages) this.#send(message);
@@ -295,7 +260,7 @@ export class Replica {
     if (this.#context.machine.writeBack) this.#records.save();
     else this.onCheckpoint();
     if (entries.length > 0 && this.node.log.applied < this.node.log.commit) this.#context.activate(this);
-    this.#reads.settle((read) => this.#judge(read));
+    this.#reads.settle();
     if (this.node.leaderId !== this.#knownLeaderId) {
       this.#knownLeaderId = this.node.leaderId;
       this.#context.onStatusChanged(this);
@@ -353,7 +318,7 @@ export class Replica {
   destroy(): void {
     this.#destroyed = true;
     this.#proposals.abandon();
-    this.#reads.settle(() => ({ kind: 'region-not-found' }));
+    this.#reads.refuseAll({ kind: 'region-not-found' });
     this.log.clear(0);
   }
 
@@ -409,16 +374,6 @@ export class Replica {
     this.#context.onRegionChanged(this, before, change);
     this.saveSize();
     return undefined;
-  }
-
-  #judge({ version, index, leadership, round, deadlineMs }: ReadCondition): 'ready' | 'wait' | RegionError {
-    if (leadership && leadership !== this.node.leadership)
-      return { kind: 'not-leader', leaderStoreId: this.leaderStoreId };
-    if (!this.installing && this.node.log.applied >= index && (leadership?.confirmedRound ?? 0) >= round) {
-      return accessError(this.region, version) ?? 'ready';
-    }
-    const isLate = this.#context.host.clock.monotonicMs() > deadlineMs;
-    return isLate ? { kind: 'busy', message: 'the replica is behind' } : 'wait';
   }
 
   #leaderError(): RegionError | undefined {

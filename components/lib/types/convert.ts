@@ -61,7 +61,7 @@ export function stringConverter(from: FieldType, collation: CollationName): Conv
 }
 
 /** A SQL value as a JSON scalar. Text becomes a JSON string; it is not parsed. */
-export function jsonScalarConverter(from: FieldType): Converter<JsonValue> {
+function jsonScalarConverter(from: FieldType): Converter<JsonValue> {
   if (from.kind === 'json') return (value) => (value as Json).value;
   if (from.kind === 'int' && from.displayWidth === 1) return (value) => value !== 0;
   if (isIntegerType(from) || from.kind === 'year') return (value) => BigInt(value as Integer);

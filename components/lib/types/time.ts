@@ -33,7 +33,7 @@ export function clockFields(time: number): ClockFields {
 }
 
 /** The microseconds in the last of `scale` fractional digits. */
-export function tickMicros(scale: number): number {
+function tickMicros(scale: number): number {
   return 10 ** (MAX_TIME_SCALE - scale);
 }
 

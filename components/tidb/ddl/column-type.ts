@@ -42,7 +42,7 @@ export function columnTypeOf(written: TypeName, column: string, tableCollation: 
 }
 
 /** The smallest TEXT or BLOB that holds this many characters. */
-export function textTypeFor(length: number, collation: CollationName): FieldType {
+function textTypeFor(length: number, collation: CollationName): FieldType {
   const bytes = length * getCollation(collation).charset.maxBytes;
   return textType(TEXT_KINDS.find((kind) => bytes <= TEXT_BYTES[kind]) ?? 'longtext', collation);
 }

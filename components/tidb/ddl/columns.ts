@@ -41,7 +41,7 @@ const MAX_SHARD_BITS = 15;
 const NOW_FUNCTIONS = ['now', 'current_timestamp', 'localtime', 'localtimestamp'];
 
 /** Leaves a generated column's expression to `defineGenerated`, since it may name columns that come later. */
-export function defineColumn(draft: TableDraft, definition: ColumnDefinition, id: number): ColumnInfo {
+function defineColumn(draft: TableDraft, definition: ColumnDefinition, id: number): ColumnInfo {
   const { name, autoRandomBits, comment, onUpdate } = definition;
   checkName(name, wrongColumnName);
   if (sameName(name, '_tidb_rowid')) throw wrongColumnName(name);

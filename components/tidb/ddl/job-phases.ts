@@ -40,12 +40,12 @@ export function withoutCopies(table: TableInfo): TableInfo {
   return { ...table, columns: table.columns.map(({ copyOf: _, ...column }) => column) };
 }
 
-export function isBlocking({ before, after, nextAutoIncrement }: JobInfo): boolean {
+function isBlocking({ before, after, nextAutoIncrement }: JobInfo): boolean {
   return before.id !== after.id || nextAutoIncrement !== undefined;
 }
 
 /** Whether existing rows must be rewritten, indexed or checked. */
-export function needsBackfill({ before, after, checksForeignKeys }: JobInfo): boolean {
+function needsBackfill({ before, after, checksForeignKeys }: JobInfo): boolean {
   const { columns, indexes, foreignKeys, checks } = extras(after, before);
   return (
     indexes.length > 0 ||

@@ -48,7 +48,7 @@ export function discardTable(editor: CatalogEditor, table: TableInfo): void {
   discardStorage(editor, table);
 }
 
-export function jobOn(schema: Schema, tableId: number): JobInfo | undefined {
+function jobOn(schema: Schema, tableId: number): JobInfo | undefined {
   return schema.all('job').find(({ before, after }) => before.id === tableId || after.id === tableId);
 }
 

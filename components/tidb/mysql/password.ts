@@ -6,7 +6,7 @@ import type { Account } from './backend.ts';
 
 export type Plugin = Account['plugin'];
 
-export const SALT_BYTES = 20;
+const SALT_BYTES = 20;
 /** SHA-256-crypt takes time in proportion to the square of the length. */
 export const MAX_PASSWORD_BYTES = 256;
 

@@ -47,7 +47,7 @@ function relationsOf(execution: Execution, database: string): (Table | View)[] {
   return database === INFORMATION_SCHEMA ? [] : visibleRelations(execution, [execution.schema.database(database)]);
 }
 
-export function relationOf(execution: Execution, { table }: Show): Relation {
+function relationOf(execution: Execution, { table }: Show): Relation {
   const name = execution.qualify(table as TableName);
   if (isSystemTable(name)) return execution.relation(name, undefined);
   const relation = execution.findRelation(name);

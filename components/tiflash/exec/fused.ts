@@ -57,7 +57,7 @@ export function scaleOfCells(type: FieldType): number {
 }
 
 /** The value of an expression that reads no column, unless computing it warns or fails. */
-export function knownValue(expression: Expression, context: EvalContext): Datum | undefined {
+function knownValue(expression: Expression, context: EvalContext): Datum | undefined {
   return withoutSession((silent) => evaluate(expression, { ...context, strict: true, warn: silent.warn }));
 }
 

@@ -80,7 +80,7 @@ export const PLANTED_BUGS: Readonly<Record<string, PlantedBug>> = {
     symptom: WRONG_DATA,
   },
   'skip the check for write conflicts': {
-    edits: [['tikv/txn/prewrite.ts', 'history.commitTs > request.conflictTs', 'false']],
+    edits: [['tikv/txn/prewrite.ts', 'draft.hasCommitAfter(key, history, request.conflictTs)', 'false']],
     hunt: { ...BUSY, faults: ['split'] },
     symptom: WRONG_DATA,
   },

@@ -116,7 +116,7 @@ export function bindView(context: BindContext, view: View, lock?: LockClause): B
   }
 }
 
-export function bindStoredTable(
+function bindStoredTable(
   planning: Planning,
   table: Table,
   { alias = table.name, indexHints, partitions }: Pick<TableReference, 'alias' | 'indexHints' | 'partitions'>,

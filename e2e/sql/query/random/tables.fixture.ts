@@ -61,7 +61,7 @@ export function literalOf(value: string | number): string {
   return typeof value === 'string' ? `'${value}'` : `(${value})`;
 }
 
-export function insertRows(dice: Dice, table: string, firstId: number, count: number): string {
+function insertRows(dice: Dice, table: string, firstId: number, count: number): string {
   const rows = Array.from({ length: count }, (_, at) =>
     Object.entries(COLUMNS).map(([name, kind]) => {
       if (name === 'id') return firstId + at;
