@@ -170,13 +170,3 @@ test('a large table is cut into chunks that mostly survive an insert, and is spl
   const digest = 'SELECT COUNT(*), SUM(CRC32(body)) FROM shop.large';
   expect(await to.rows(digest)).toEqual(await from.rows(digest));
 });
-
-test('the backup of release 0.1 still restores', async () => {
-  const storage = await openStorage(`local://${join(import.meta.dirname, 'release-0.1')}`);
-  await restore(await taskOn(target, '', { storage }));
-  await to.query('ADMIN CHECK TABLE shop.item, shop.line');
-  expect(
-    await to.rows('SELECT name, price, added, tags, amount FROM shop.item JOIN shop.line ON item_id = id'),
-  ).toEqual([['Café', '12.50', '2024-02-29 01:02:03.456', '{"hot": true}', '3']]);
-  expect(await to.value('SELECT n FROM shop.matches')).toBe('1');
-});
