@@ -9,10 +9,15 @@ import { describeMachine, metricTotal, pssMegabytes } from './support/figures.ts
 import { measure, prepare } from './support/sysbench.ts';
 
 const WRITERS = 1000;
+/** They are full within a minute, so memory that grows after that is a leak. */
+const SMALL_CACHES = {
+  'tikv.storage.block-cache.capacity': '32MiB',
+  'tikv.rocksdb.defaultcf.write-buffer-size': '8MiB',
+};
 
 export async function run(args: string[]): Promise<void> {
   const { values } = parseArgs({ args, options: { minutes: { type: 'string', default: '10' } } });
-  const cluster = await startTestPlayground();
+  const cluster = await startTestPlayground({ set: SMALL_CACHES });
   try {
     const dataset = { port: cluster.port, tables: 4, rows: 100_000 };
     await prepare(dataset);

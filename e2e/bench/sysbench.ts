@@ -1,4 +1,4 @@
-/** `npm run bench -- sysbench [--seconds 10] [--runs 3]`: Tideline, three Galera nodes and one MariaDB, in turn. */
+/** `npm run bench -- sysbench [--seconds 5] [--runs 3]`: Tideline, three Galera nodes and one MariaDB, in turn. */
 import { parseArgs } from 'node:util';
 import { startTestPlayground } from '../playground.fixture.ts';
 import { describeMachine, median } from './support/figures.ts';
@@ -26,6 +26,7 @@ async function survey(peer: Peer, seconds: number, runs: number): Promise<Map<st
       const perSecond = await loadData(dataset, rowsPerFile);
       figures.set(`LOAD DATA (rows, ${rowsPerFile} a file)`, { perSecond, p95Ms: Number.NaN });
     }
+    console.error(Array.from(figures, ([name, { perSecond }]) => `${name} ${Math.round(perSecond)}`).join(', '));
     return figures;
   } finally {
     await peer.stop();
@@ -35,7 +36,7 @@ async function survey(peer: Peer, seconds: number, runs: number): Promise<Map<st
 export async function run(args: string[]): Promise<void> {
   const { values } = parseArgs({
     args,
-    options: { seconds: { type: 'string', default: '10' }, runs: { type: 'string', default: '3' } },
+    options: { seconds: { type: 'string', default: '5' }, runs: { type: 'string', default: '3' } },
   });
   const [seconds, runs] = [Number(values.seconds), Number(values.runs)];
   const ours = await survey(await startTestPlayground(), seconds, runs);
