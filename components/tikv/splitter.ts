@@ -7,6 +7,7 @@ import type { Region } from '../lib/protocol/region.ts';
 import type { Replica } from '../lib/raftstore/replica.ts';
 import { grown } from '../lib/raftstore/state-machine.ts';
 import { Refusal } from '../lib/rpc/rpc.ts';
+import { cutBetweenReads } from './hot-spot.ts';
 import type { Storage } from './storage.ts';
 
 const VERSIONS_PER_TURN = 2048;
@@ -133,7 +134,7 @@ export class Splitter {
     return boundaries;
   }
 
-  /** The Regions that have stayed hot, each with the key that halves its reads. One hot key cannot be split. */
+  /** The Regions that have stayed hot, each with the key that divides its reads. */
   #takeHotSpots(): [Replica, Bytes][] {
     const { hotReadsPerSecond, hotChecks } = this.#config;
     const nowMs = this.#host.clock.monotonicMs();
@@ -145,8 +146,8 @@ export class Splitter {
       load.reads = 0;
       if (isHot && ++load.hotChecks < hotChecks) continue;
       this.#loads.delete(replica);
-      const sorted = load.samples.toSorted(compareBytes);
-      if (isHot && sorted[SAMPLES / 4] < sorted[SAMPLES / 2]) spots.push([replica, sorted[SAMPLES / 2]]);
+      const cut = isHot ? cutBetweenReads(load.samples) : undefined;
+      if (cut !== undefined) spots.push([replica, cut]);
     }
     return spots;
   }
