@@ -42,6 +42,8 @@ export const belowSafePoint = defineError(
   () => 'GC life time is shorter than transaction duration: the versions of that time may have been collected',
 );
 
+export const beforeCreation = defineError(9006, 'HY000', () => 'The cluster did not exist yet at that time');
+
 const deadlock = defineError(1213, '40001', () => 'Deadlock found when trying to get lock; try restarting transaction');
 const lockNoWait = defineError(
   3572,

@@ -8,7 +8,7 @@ import { formatDatum } from '../../lib/types/format.ts';
 import { parseDateTime } from '../../lib/types/parse-temporal.ts';
 import type { Schema } from '../catalog/schema.ts';
 import type { Instance } from '../session/instance.ts';
-import { belowSafePoint, invalidAsOf } from './errors.ts';
+import { beforeCreation, invalidAsOf } from './errors.ts';
 
 export interface Past {
   readonly timestamp: Timestamp;
@@ -36,7 +36,7 @@ export async function openPast({ kv, catalog }: Instance, timestamp: Timestamp):
   try {
     if (timestamp > (await kv.timestamp())) throw invalidAsOf('it lies in the future');
     const schema = await catalog.schemaAt(timestamp);
-    if (schema.version === 0) throw belowSafePoint();
+    if (schema.version === 0) throw beforeCreation();
     return { timestamp, schema, release };
   } catch (error) {
     release();

@@ -196,7 +196,7 @@ SET tidb_snapshot = '';
 SELECT * FROM side AS OF TIMESTAMP NOW() + INTERVAL 1 HOUR;
 > error 8135: Invalid time to read at: it lies in the future
 SELECT * FROM side AS OF TIMESTAMP '2001-01-01 00:00:00';
-> error 9006: GC life time is shorter than transaction duration: the versions of that time may have been collected
+> error 9006: The cluster did not exist yet at that time
 SELECT * FROM side AS OF TIMESTAMP 'yesterday';
 > error 8135: Invalid time to read at: 'yesterday' is not a time
 
