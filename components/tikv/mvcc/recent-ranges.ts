@@ -1,6 +1,6 @@
 /**
- * The newest version of every key in the ranges that short scans have lately read. A row costs a third as much from
- * here as from the engine, and a row that changes often costs no more than one that never does.
+ * The newest version of every key in the ranges that short scans have lately read. Reading them again needs no
+ * cursor, and a row that changes often costs no more than one that never does.
  */
 import { type Bytes, containsKey, intersect, type KeyRange, nextKey } from '../../lib/codec/bytes.ts';
 import { timestampOf, userKeyOf } from '../../lib/codec/mvcc.ts';

@@ -88,8 +88,9 @@ export class VersionReader {
 
   /** What a snapshot at `ts` sees, locks aside. */
   valueAt(key: Bytes, ts: Timestamp): Bytes | undefined {
-    const put = this.#putAt(key, ts);
-    return put && valueOfPut(this.#engine, key, put);
+    const change = this.#changeAt(key, ts);
+    if (!change) return valueBySeek(this.#engine, key, ts);
+    return change.put && valueOfPut(this.#engine, key, change.put);
   }
 
   history(stored: Bytes, startTs: Timestamp): History {
@@ -112,14 +113,15 @@ export class VersionReader {
     this.#cursor = undefined;
   }
 
-  #putAt(key: Bytes, ts: Timestamp): Bytes | undefined {
+  /** Nothing if the snapshot sees an older version than any that is at hand. */
+  #changeAt(key: Bytes, ts: Timestamp): { readonly put: Bytes | undefined } | undefined {
     const stored = storedKey(key);
     const cached = this.#caches.newest.get(stored);
-    if (cached && cached.changedTs <= ts) return cached.current;
+    if (cached && cached.changedTs <= ts) return { put: cached.current };
     const scanned = this.#caches.scanned(key, ts);
-    if (scanned) return scanned.put;
+    if (scanned) return scanned;
     const newest = cached ?? this.#readNewest(stored);
-    return newest.changedTs <= ts ? newest.current : this.#olderPut(stored, ts);
+    return newest.changedTs <= ts ? { put: newest.current } : undefined;
   }
 
   #readNewest(stored: Bytes): NewestVersion {
@@ -131,14 +133,6 @@ export class VersionReader {
     // A bulk read would only push out what is worth keeping.
     if (!this.#sharedEnd) this.#caches.newest.remember(stored, newest);
     return newest;
-  }
-
-  #olderPut(stored: Bytes, ts: Timestamp): Bytes | undefined {
-    for (let cursor = this.#seek(stored, stored + timestampSuffix(ts)); isAt(cursor, stored); cursor = this.#step()) {
-      if (cursor.value[0] === 'P') return cursor.value;
-      if (cursor.value[0] === 'D') break;
-    }
-    return undefined;
   }
 
   #outcomeOf(stored: Bytes, startTs: Timestamp): History['own'] {
