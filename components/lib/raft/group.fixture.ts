@@ -71,7 +71,9 @@ export class Member {
       else if (data.length > 0) values = [...values, data.toString()];
     }
     const { compacted, last, applied } = node.log;
-    this.written = { hardState: node.hardState, membership, compacted, last, applied, entries, values };
+    // The commit index lags as far as it may.
+    const commit = ready.isCommitDue ? node.hardState.commit : this.written.hardState.commit;
+    this.written = { hardState: { ...node.hardState, commit }, membership, compacted, last, applied, entries, values };
     if (ready.sync) this.#syncs.push({ request: ready.sync, disk: this.written });
   }
 

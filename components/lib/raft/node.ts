@@ -150,9 +150,10 @@ export class RaftNode {
     const entries = this.log.takeUnwritten();
     const { commit } = this.log;
     const messages = this.#messagesAfterSync;
-    const mustSync = this.log.takeUnwrittenCommit() || this.#mustSync || entries.length > 0 || messages.length > 0;
+    const isCommitDue = this.log.takeUnwrittenCommit();
+    const mustSync = isCommitDue || this.#mustSync || entries.length > 0 || messages.length > 0;
     const sync = mustSync ? { term: this.#term, last: this.log.last, commit, messages } : undefined;
-    const ready = { hardState: this.hardState, entries, messages: this.#messages, sync, snapshotsWanted };
+    const ready = { hardState: this.hardState, isCommitDue, entries, messages: this.#messages, sync, snapshotsWanted };
     this.#mustSync = false;
     this.#messages = [];
     this.#messagesAfterSync = [];

@@ -81,8 +81,10 @@ export interface RecoveredState {
 
 /** What the owner must do, in the order of the fields. */
 export interface Ready {
-  /** Write this if anything else is written. */
+  /** Write this if its term or vote has changed, or if `isCommitDue`. */
   readonly hardState: HardState;
+  /** A membership change waits for the commit index to be synced. At other times the one on disk may lag. */
+  readonly isCommitDue: boolean;
   /** Write these, in place of whatever the log holds from the first one's index on. */
   readonly entries: readonly Entry[];
   /** Send these at once. */

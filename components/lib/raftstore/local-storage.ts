@@ -33,7 +33,7 @@ export interface ReplicaRecord {
   readonly installing?: string;
 }
 
-/** Written in the same batch as the entries and the data that it describes. */
+/** Written in the same batch as the data that it describes. On disk, further entries may follow `last`, in its term. */
 export interface ProgressRecord {
   readonly hardState: HardState;
   readonly compacted: LogPosition;
@@ -65,9 +65,7 @@ export class LocalStorage {
   *replicas(): Generator<[ReplicaRecord, ProgressRecord]> {
     for (const [, value] of pairsOf(this.#engine, RAFT_FAMILY, prefixRange(REPLICA))) {
       const record = unpackBytes<ReplicaRecord>(value);
-      const progress = this.#engine.get(RAFT_FAMILY, PROGRESS + encodeUint64(record.region.id));
-      invariant(progress, `Region ${record.region.id} has no Raft state`);
-      yield [record, unpackBytes<ProgressRecord>(progress)];
+      yield [record, this.#progressOf(record.region.id)];
     }
   }
 
@@ -140,6 +138,15 @@ export class LocalStorage {
   saveDoomedRange(sequence: number, range: KeyRange | undefined): void {
     const value = range && packToBytes({ start: range.start, end: range.end });
     this.batch.push([RAFT_FAMILY, DOOMED + encodeUint64(sequence), value]);
+  }
+
+  #progressOf(regionId: RegionId): ProgressRecord {
+    const stored = this.#engine.get(RAFT_FAMILY, PROGRESS + encodeUint64(regionId));
+    invariant(stored, `Region ${regionId} has no Raft state`);
+    const progress = unpackBytes<ProgressRecord>(stored);
+    let { index } = progress.last;
+    while (this.#engine.get(RAFT_FAMILY, logKey(regionId, index + 1)) !== undefined) index++;
+    return { ...progress, last: { index, term: progress.last.term } };
   }
 }
 

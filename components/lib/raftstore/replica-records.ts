@@ -26,9 +26,19 @@ export class ReplicaRecords {
     return this.#progress.applied;
   }
 
-  /** For when the node's entries have all been handed to the storage. */
-  noteLog({ hardState, log }: RaftNode): void {
-    this.note({ hardState, last: log.last });
+  /**
+   * For when the node's entries have all been handed to the storage. A log that has only grown within its term needs no
+   * new record, since recovery looks for entries beyond the last that the record names.
+   */
+  noteLog({ hardState, log: { last } }: RaftNode, isCommitDue = true): void {
+    const before = this.#progress;
+    const hasOnlyGrown =
+      hardState.term === before.hardState.term &&
+      hardState.vote === before.hardState.vote &&
+      last.term === before.last.term &&
+      last.index >= before.last.index;
+    this.#progress = { hardState, compacted: before.compacted, last, applied: before.applied, size: before.size };
+    this.#isChanged ||= isCommitDue || !hasOnlyGrown;
   }
 
   note(changes: Partial<ProgressRecord>): void {
