@@ -9,6 +9,7 @@ import { RAFT_FAMILY } from '../lib/raftstore/local-storage.ts';
 import type { Replica } from '../lib/raftstore/replica.ts';
 import { safePointMutation } from '../lib/raftstore/safe-point.ts';
 import type { Handlers } from '../lib/rpc/rpc.ts';
+import { GarbageCensus } from './garbage-census.ts';
 import { findGarbage } from './mvcc/garbage.ts';
 import { checkRanges, type Storage } from './storage.ts';
 
@@ -19,6 +20,8 @@ export function cleanupHandlers({
   raftstore,
   rows,
 }: Storage): Handlers<Pick<KvService, 'scanLocks' | 'collectGarbage' | 'destroyRange'>> {
+  const census = new GarbageCensus();
+
   async function lead({ regionId, version, range }: RegionContext & { readonly range: KeyRange }): Promise<Replica> {
     const replica = raftstore.replica(regionId);
     await replica.confirmLeader(version);
@@ -47,9 +50,13 @@ export function cleanupHandlers({
 
     async collectGarbage(request) {
       const replica = await lead(request);
-      const { deletions, resume } = findGarbage(rows.engine, request.range, request.safePoint);
-      await remove(replica, request, deletions);
-      return resume;
+      const { range, safePoint } = request;
+      if (!census.isDue(replica, safePoint)) return undefined;
+      const step = findGarbage(rows.engine, range, safePoint);
+      const onRemoved = census.note(replica, range, safePoint, step);
+      await remove(replica, request, step.deletions);
+      onRemoved();
+      return step.resume;
     },
 
     async destroyRange(request) {

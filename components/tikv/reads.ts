@@ -65,6 +65,7 @@ export class Reads {
       scan: (request) => this.#scan(request, collectPairs(request.limit)) as Promise<ScanResponse<Bytes[]>>,
       coprocess: (request) => this.#coprocess(request),
       readIndex: async (request) => {
+        this.#storage.deferredCommits.release(request.regionId);
         const { node } = await this.#admit(request, request.ranges);
         node.leadership?.announceCommit();
         this.#storage.raftstore.replica(request.regionId).wake();
@@ -75,7 +76,7 @@ export class Reads {
 
   /** May answer only the first of the keys, when their values are large. */
   async #get(request: RequestOf<KvService['get']>): Promise<(Bytes | undefined)[]> {
-    const { rows, queues } = this.#storage;
+    const { rows } = this.#storage;
     const { keys, ts } = request;
     const ranges = keys.map((key) => ({ start: key, end: nextKey(key) }));
     for (let waited = false; ; waited = true) {
@@ -83,7 +84,7 @@ export class Reads {
       const locks = rows.locks.size === 0 ? [] : keys.flatMap((key) => blocking(key, rows.locks.get(key), request));
       if (locks.length > 0) {
         if (waited) throw keyRefusal({ kind: 'locked', locks });
-        await queues.awaitRelease(locks[0].key, LOCK_WAIT_MS);
+        await this.#awaitUnlock(request, locks[0].key);
         continue;
       }
       const values: (Bytes | undefined)[] = [];
@@ -118,7 +119,7 @@ export class Reads {
 
   /** Once admitted, the snapshot stays whole for as long as the replica keeps its range, leader or not. */
   async #scan(request: ScanRequest, pipeline: Pipeline, planned?: CoprocessRequest): Promise<ScanResponse<unknown>> {
-    const { host, rows, queues } = this.#storage;
+    const { host, rows } = this.#storage;
     const replica = await this.#admit(request, request.ranges);
     const deadlineMs = host.clock.monotonicMs() + MAX_SCAN_MS;
     let verdict = 'more' as ReturnType<Pipeline['push']>;
@@ -148,7 +149,7 @@ export class Reads {
           return { page: pipeline.finish(), resume, locks };
         waitedFor = locks?.[0].key;
         if (!locks) walkRange = request.reverse ? walkBackward : walkForward;
-        await (waitedFor === undefined ? yieldTurn(host.clock) : queues.awaitRelease(waitedFor, LOCK_WAIT_MS));
+        await (waitedFor === undefined ? yieldTurn(host.clock) : this.#awaitUnlock(request, waitedFor));
         checkSafePoint(this.#storage, request.ts);
         const hasMoved = replica.isDestroyed || replica.installing || accessError(replica.region, request.version);
         if (hasMoved || host.clock.monotonicMs() > deadlineMs) return { page: pipeline.finish(), resume };
@@ -180,6 +181,11 @@ export class Reads {
       replica.traffic.readKeys += done.keys;
       return { page: done.page, resume: done.resume };
     });
+  }
+
+  #awaitUnlock({ regionId }: ReadRequest, key: Bytes): Promise<void> {
+    this.#storage.deferredCommits.release(regionId);
+    return this.#storage.queues.awaitRelease(key, LOCK_WAIT_MS);
   }
 
   #mayMeetLock({ ranges, ts, bypass }: ScanRequest): boolean {

@@ -22,6 +22,7 @@ import { Reads } from './reads.ts';
 import { Splitter } from './splitter.ts';
 import type { Storage } from './storage.ts';
 import { TransactionCommands } from './txn/commands.ts';
+import { DeferredCommits } from './txn/deferred-commits.ts';
 import { LeaderLocks } from './txn/leader-locks.ts';
 import { LockQueues } from './txn/lock-queues.ts';
 import { ReadHorizon } from './txn/read-horizon.ts';
@@ -44,7 +45,8 @@ export async function startTikv(host: Host, config: TikvConfig, workers?: ScanWo
   const raftstore = await node.openRaftstore(rows);
   raftstore.observe({ beforeHandover: (replica) => leaderLocks.replicate(replica) });
   const horizon = new ReadHorizon(() => pd.timestamp());
-  const storage: Storage = { host, raftstore, rows, leaderLocks, queues, horizon };
+  const deferredCommits = new DeferredCommits(host.clock);
+  const storage: Storage = { host, raftstore, rows, leaderLocks, queues, horizon, deferredCommits };
 
   const splitter = new Splitter(storage, pd, config.split, (replica) => node.agent?.report(replica));
   const leaders = new RpcClient<KvService>(host, () => pd.clusterId);
@@ -79,6 +81,7 @@ export async function startTikv(host: Host, config: TikvConfig, workers?: ScanWo
     splitCheck.cancel();
     splitter.close();
     leaderLocks.close();
+    deferredCommits.close();
     leaders.close();
     await workers?.close();
     await node.close();

@@ -1,5 +1,5 @@
 import { type Bytes, compareBytes, containsKey } from '../lib/codec/bytes.ts';
-import { decodeWrite, storedRange, TIMESTAMP_BYTES, timestampSuffix, userKeyOf } from '../lib/codec/mvcc.ts';
+import { areVersionsOfOneKey, longValueKey, shortValueOf, storedRange, userKeyOf } from '../lib/codec/mvcc.ts';
 import type { Host } from '../lib/host/host.ts';
 import { yieldTurn } from '../lib/host/time.ts';
 import type { PdClient } from '../lib/kv-client/pd-client.ts';
@@ -101,22 +101,19 @@ export class Splitter {
     const { engine } = this.#storage.rows;
     const { region, size: before } = replica;
     const boundaries: Bytes[] = [];
-    const cursor = engine.cursor('write', storedRange(region));
+    const cursor = engine.cursor('write', storedRange(region), 'sweep');
     let bytes = 0;
     let keys = 0;
     let boundaryBytes = 0;
-    let stored = '';
-    while (!this.#closed && cursor.next()) {
-      const previous = stored;
-      stored = cursor.key.slice(0, -TIMESTAMP_BYTES);
-      if (bytes - boundaryBytes >= stepBytes && stored !== previous && boundaries.length < MAX_PARTS) {
-        boundaries.push(userKeyOf(stored));
+    for (let previous = ''; !this.#closed && cursor.next(); previous = cursor.key) {
+      const { key, value: record } = cursor;
+      if (bytes - boundaryBytes >= stepBytes && !areVersionsOfOneKey(key, previous) && boundaries.length < MAX_PARTS) {
+        boundaries.push(userKeyOf(key));
         boundaryBytes = bytes;
       }
-      const write = decodeWrite(cursor.value);
-      const isLong = write.type === 'P' && write.shortValue === undefined;
-      const longValue = isLong ? engine.get('default', stored + timestampSuffix(write.startTs)) : undefined;
-      bytes += cursor.key.length + cursor.value.length + (longValue ? cursor.key.length + longValue.length : 0);
+      const isLong = record[0] === 'P' && shortValueOf(record) === undefined;
+      const longValue = isLong ? engine.get('default', longValueKey(key, record)) : undefined;
+      bytes += key.length + record.length + (longValue ? key.length + longValue.length : 0);
       if (++keys % VERSIONS_PER_TURN === 0) await yieldTurn(this.#host.clock);
     }
     cursor.close();

@@ -5,6 +5,7 @@ import type { Region } from '../lib/protocol/region.ts';
 import type { Timestamp } from '../lib/protocol/timestamp.ts';
 import type { Raftstore } from '../lib/raftstore/raftstore.ts';
 import type { RowStore } from './mvcc/row-store.ts';
+import type { DeferredCommits } from './txn/deferred-commits.ts';
 import { keyRefusal } from './txn/draft.ts';
 import type { LeaderLocks } from './txn/leader-locks.ts';
 import type { LockQueues } from './txn/lock-queues.ts';
@@ -18,6 +19,7 @@ export interface Storage {
   readonly leaderLocks: LeaderLocks;
   readonly queues: LockQueues;
   readonly horizon: ReadHorizon;
+  readonly deferredCommits: DeferredCommits;
 }
 
 export function checkSafePoint({ rows }: Storage, ts: Timestamp): void {

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { pairsOf } from '../../components/lib/engine/engine.ts';
 import { collectGarbage, destroyRange } from '../../components/lib/kv-client/garbage-collection.ts';
 import { Attempts } from '../../components/lib/kv-client/router.ts';
-import { MAX_TIMESTAMP } from '../../components/lib/protocol/timestamp.ts';
+import { composeTimestamp, MAX_TIMESTAMP } from '../../components/lib/protocol/timestamp.ts';
 import { type CalmCluster, calmly } from './calm-cluster.fixture.ts';
 
 /** `a`, `m` and `x` lie in three Regions. */
@@ -343,7 +343,73 @@ test(
   }),
 );
 
+describe('the commits that follow an async commit', () => {
+  const lastIndex = (cluster: CalmCluster, key: string) =>
+    cluster.store(cluster.leaderOf(key)).raftstore.replicas.overlapping({ start: key, end: '' })[0].node.log.lastIndex;
+
+  test(
+    "share the entry of their Region's next write, or get their own after a while",
+    calmly(THREE_REGIONS, async (cluster) => {
+      const before = lastIndex(cluster, 'a');
+      for (let round = 0; round < 10; round++) await cluster.put({ [`a${round}`]: 'new', [`x${round}`]: 'new' });
+      await cluster.sleep(500);
+      expect(lastIndex(cluster, 'a') - before).toBe(11);
+      expect(lockCount(cluster)).toBe(0);
+    }),
+  );
+
+  test.each(['get', 'lock'])('do not hold up a %s', (kind) =>
+    calmly(THREE_REGIONS, async (cluster) => {
+      for (const isEarly of [false, true]) {
+        const transaction = await cluster.kv.begin(PESSIMISTIC);
+        const committed = cluster.put({ a: 'new', x: 'new' });
+        const hasLock = () => cluster.store(cluster.leaderOf('x')).rows.locks.has('x');
+        if (isEarly) while (!hasLock()) await cluster.sleep(0.01);
+        else await committed;
+        const beganMs = cluster.nowMs;
+        await (kind === 'get' ? cluster.get('x') : transaction.lock(['x'], { waitMs: 1000, mayBeLost: true }));
+        expect(cluster.nowMs - beganMs).toBeLessThan(10);
+        await Promise.all([committed, transaction.rollback(), cluster.sleep(500)]);
+      }
+    })(),
+  );
+});
+
 describe('garbage collection', () => {
+  const recordCount = (cluster: CalmCluster) =>
+    [...pairsOf(cluster.stores[0].storage.rows.engine, 'write', EVERYTHING)].length;
+
+  test(
+    'passes over a large Region until enough of it has changed, or for an hour',
+    calmly({ tikv: 1 }, async (cluster) => {
+      const overwrite = (count: number) =>
+        cluster.put(Object.fromEntries(Array.from({ length: count }, (_, at) => [`k${at}`, 'v'])));
+      const collect = async () => {
+        await cluster.sleep(100);
+        await collectGarbage(cluster.kv.cluster, await cluster.kv.timestamp());
+        return recordCount(cluster);
+      };
+      await overwrite(10_000);
+      expect(await collect()).toBe(10_000);
+      await overwrite(100);
+      expect(await collect()).toBe(10_100);
+      await overwrite(600);
+      expect(await collect()).toBe(10_000);
+
+      const early = await cluster.kv.timestamp();
+      await overwrite(700);
+      await cluster.sleep(100);
+      await collectGarbage(cluster.kv.cluster, early);
+      expect(recordCount(cluster)).toBe(10_700);
+      expect(await collect()).toBe(10_000);
+
+      await overwrite(1);
+      expect(await collect()).toBe(10_001);
+      await collectGarbage(cluster.kv.cluster, (await cluster.kv.timestamp()) + composeTimestamp(3_600_000));
+      expect(recordCount(cluster)).toBe(10_000);
+    }),
+  );
+
   test(
     'first resolves old locks, so that a secondary keeps its commit',
     calmly(THREE_REGIONS, async (cluster) => {

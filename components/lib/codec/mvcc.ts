@@ -158,6 +158,11 @@ export function shortValueOf(write: Bytes): Bytes | undefined {
   return write.slice(offset + 3, offset + 3 + write.charCodeAt(offset + 2));
 }
 
+/** Where the `default` family holds the value of a put record that has no short one. */
+export function longValueKey(versionedKey: Bytes, write: Bytes): Bytes {
+  return versionedKey.slice(0, -TIMESTAMP_BYTES) + timestampSuffix(decodeWrite(write).startTs);
+}
+
 function sized(bytes: Bytes): Bytes {
   return encodeVarint(bytes.length) + bytes;
 }

@@ -19,10 +19,13 @@ export interface EngineOptions {
   readonly writeBufferBytes: number;
 }
 
+/** A sweep goes forward, over data that is not worth caching. */
+export type CursorMode = 'forward' | 'reverse' | 'sweep';
+
 export interface Engine {
   get(family: string, key: Bytes): Bytes | undefined;
   /** Sees the family as it is now, whatever is written later. The caller closes it. */
-  cursor(family: string, range: KeyRange, direction?: 'forward' | 'reverse'): Cursor;
+  cursor(family: string, range: KeyRange, mode?: CursorMode): Cursor;
   write(batch: readonly Mutation[]): void;
   /** Makes everything written before the call durable. */
   sync(): Promise<void>;

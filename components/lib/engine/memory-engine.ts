@@ -1,6 +1,6 @@
 import type { Bytes, KeyRange } from '../codec/bytes.ts';
 import { createOrderedMap, entriesIn, entriesInReverse, type OrderedMap } from '../codec/ordered-map.ts';
-import { type Cursor, checkKey, type Engine, type FamilyStatistics, type Mutation } from './engine.ts';
+import { type Cursor, type CursorMode, checkKey, type Engine, type FamilyStatistics, type Mutation } from './engine.ts';
 
 /** The contents of a simulated data folder. They outlive the process that wrote them. */
 export class MemoryVolume {
@@ -79,9 +79,9 @@ export class MemoryEngine implements Engine {
     return this.#volume.family(family).get(key);
   }
 
-  cursor(family: string, range: KeyRange, direction: 'forward' | 'reverse' = 'forward'): Cursor {
-    checkKey(direction === 'forward' ? range.start : range.end);
-    const walk = direction === 'forward' ? entriesIn : entriesInReverse;
+  cursor(family: string, range: KeyRange, mode: CursorMode = 'forward'): Cursor {
+    checkKey(mode === 'reverse' ? range.end : range.start);
+    const walk = mode === 'reverse' ? entriesInReverse : entriesIn;
     const entries = walk(this.#volume.family(family).clone(), range);
     const cursor = {
       key: '',

@@ -3,6 +3,7 @@ import { RocksDatabase, type RocksDatabaseOptions } from '@harperfast/rocksdb-js
 import { type Bytes, containsKey, type KeyRange, type Latin1Buffer, prefixEnd } from '../codec/bytes.ts';
 import {
   type Cursor,
+  type CursorMode,
   checkKey,
   type Engine,
   type EngineOptions,
@@ -65,13 +66,12 @@ export class RocksEngine implements Engine {
     return this.#family(family).getSync(key) as Bytes | undefined;
   }
 
-  cursor(family: string, range: KeyRange, direction: 'forward' | 'reverse' = 'forward'): Cursor {
+  cursor(family: string, range: KeyRange, mode: CursorMode = 'forward'): Cursor {
     // The bound that the cursor moves toward is widened to fit the buffer; RocksCursor enforces the exact one.
     const shortEnd = range.end.length > FAR_BOUND_BYTES ? prefixEnd(range.end.slice(0, FAR_BOUND_BYTES)) : range.end;
-    // The binding's cursors otherwise bypass the block cache.
     const bounds =
-      direction === 'forward'
-        ? { start: range.start || undefined, end: shortEnd || undefined, fillCache: true }
+      mode !== 'reverse'
+        ? { start: range.start || undefined, end: shortEnd || undefined, fillCache: mode === 'forward' }
         : {
             reverse: true,
             fillCache: true,
@@ -81,7 +81,7 @@ export class RocksEngine implements Engine {
             inclusiveEnd: false,
           };
     const pairs = this.#family(family).getRange(bounds) as Iterable<{ key: Bytes; value: Bytes }>;
-    const isExact = direction === 'forward' && shortEnd === range.end;
+    const isExact = mode !== 'reverse' && shortEnd === range.end;
     return new RocksCursor(pairs[Symbol.iterator](), isExact ? undefined : range);
   }
 

@@ -78,7 +78,11 @@ export class Committer {
     const chosenTs = committed?.commitTs ?? this.#asyncCommitTs();
     const commitTs = chosenTs ?? (await this.#commitPrimary());
     const rest = chosenTs === undefined ? this.#keys.filter((key) => key !== this.#plan.primary) : this.#keys;
-    this.#plan.detach(this.#cluster.resolver.finish(rest, this.#plan.startTs, { kind: 'committed', commitTs }));
+    // A large transaction's batches follow one another, so their waits would add up.
+    const mayWait = rest.length <= MAX_ASYNC_KEYS;
+    this.#plan.detach(
+      this.#cluster.resolver.finish(rest, this.#plan.startTs, { kind: 'committed', commitTs }, mayWait),
+    );
     return commitTs;
   }
 

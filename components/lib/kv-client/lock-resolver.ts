@@ -52,10 +52,10 @@ export class LockResolver {
   }
 
   /** Commits or rolls back keys, in key order, of a transaction whose fate is certain. */
-  finish(keys: readonly Bytes[], startTs: Timestamp, decision: Decision): Promise<void> {
+  finish(keys: readonly Bytes[], startTs: Timestamp, decision: Decision, mayWait = false): Promise<void> {
     return this.#forEach(keys, (route, batch, attempts) =>
       decision.kind === 'committed'
-        ? this.#router.send(route, 'commit', { keys: batch, startTs, commitTs: decision.commitTs }, attempts)
+        ? this.#router.send(route, 'commit', { keys: batch, startTs, commitTs: decision.commitTs, mayWait }, attempts)
         : this.#router.send(route, 'rollback', { keys: batch, startTs }, attempts),
     );
   }

@@ -21,7 +21,8 @@ export interface KvService {
   pessimisticRollback(request: KeysRequest): void;
   backdate(request: BackdateRequest): void;
   prewrite(request: PrewriteRequest): PrewriteResponse;
-  commit(request: KeysRequest & { readonly commitTs: Timestamp }): void;
+  /** `mayWait` says that nobody waits for the answer. */
+  commit(request: KeysRequest & { readonly commitTs: Timestamp; readonly mayWait?: boolean }): void;
   rollback(request: KeysRequest): void;
   /** Extends the primary lock's life. False when the lock is gone. */
   heartbeat(

@@ -9,7 +9,7 @@ export function exportFamilies(
   range: KeyRange,
   rank: (family: string, key: Bytes) => Bytes = () => '',
 ): MutationSource {
-  const opened = families.map((family) => ({ family, cursor: engine.cursor(family, range), rank: '' }));
+  const opened = families.map((family) => ({ family, cursor: engine.cursor(family, range, 'sweep'), rank: '' }));
   const advance = (source: (typeof opened)[number]): boolean => {
     const hasMore = source.cursor.next();
     if (hasMore) source.rank = rank(source.family, source.cursor.key);

@@ -43,6 +43,8 @@ export class Replica {
   size: SizeEstimate;
   /** Running totals for PD's heartbeats, which reset them. */
   readonly traffic = { writtenBytes: 0, writtenKeys: 0, readBytes: 0, readKeys: 0 };
+  /** Since this process started. */
+  keysApplied = 0;
   /** How often a snapshot has replaced its data. */
   snapshotsTaken = 0;
   /** When a leader was last heard from, or this replica led. */
@@ -246,7 +248,7 @@ export class Replica {
     const ready = this.node.takeReady();
     this.#reads.renewLease();
     this.log.append(ready.entries);
-    if (ready.sync) this.#records.noteLog(this.node);
+    if (ready.sync) this.#records.noteLog(this.node, ready.isCommitDue);
     for (const message of ready.messages) this.#send(message);
     for (const peer of this.region.peers) {
       if (ready.snapshotsWanted.includes(peer.id)) this.#context.sendSnapshot(this, peer);
@@ -360,6 +362,7 @@ export class Replica {
     this.size = grown(this.size, growth);
     this.traffic.writtenBytes += growth.bytes;
     this.traffic.writtenKeys += growth.keys;
+    this.keysApplied += growth.keys;
     return undefined;
   }
 

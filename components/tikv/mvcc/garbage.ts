@@ -1,49 +1,66 @@
 import type { Bytes, KeyRange } from '../../lib/codec/bytes.ts';
-import { decodeWrite, storedRange, TIMESTAMP_BYTES, timestampSuffix, userKeyOf } from '../../lib/codec/mvcc.ts';
+import {
+  areVersionsOfOneKey,
+  isNewerThan,
+  longValueKey,
+  shortValueOf,
+  storedRange,
+  timestampSuffix,
+  userKeyOf,
+} from '../../lib/codec/mvcc.ts';
 import type { Engine, Mutation } from '../../lib/engine/engine.ts';
 import type { Timestamp } from '../../lib/protocol/timestamp.ts';
 
 const MAX_DELETES = 2048;
-const MAX_VERSIONS = 8192;
+export const RECORDS_PER_STEP = 8192;
+
+export interface GarbageStep {
+  readonly deletions: Mutation[];
+  /** The key at which to look for more. */
+  resume?: Bytes;
+  /** How many records stay, and how many of those a later safe point will make garbage. */
+  kept: number;
+  doomed: number;
+}
 
 /**
  * Of the versions at or below the safe point, each key keeps only its newest put or delete, and that only if it is
- * a put. Returns some of the deletions, and the key at which to look for more.
+ * a put. Returns some of the deletions.
  */
-export function findGarbage(
-  engine: Engine,
-  range: KeyRange,
-  safePoint: Timestamp,
-): { deletions: Mutation[]; resume?: Bytes } {
-  const deletions: Mutation[] = [];
+export function findGarbage(engine: Engine, range: KeyRange, safePoint: Timestamp): GarbageStep {
+  const step: GarbageStep = { deletions: [], kept: 0, doomed: 0 };
+  const { deletions } = step;
   const collectableFrom = timestampSuffix(safePoint);
-  const cursor = engine.cursor('write', storedRange(range));
-  let stored = '';
+  const cursor = engine.cursor('write', storedRange(range), 'sweep');
   let shadowed = false;
   /** Goes last: without it, an older put that is still there would come back to life. */
-  let finalDelete: Mutation[] = [];
+  let finalDelete: Mutation | undefined;
   try {
-    for (let seen = 0; cursor.next(); seen++) {
-      if (stored === '' || !cursor.key.startsWith(stored)) {
-        deletions.push(...finalDelete);
-        finalDelete = [];
+    for (let seen = 0, previous = ''; cursor.next(); seen++, previous = cursor.key) {
+      const { key, value: record } = cursor;
+      const type = record[0];
+      const isNewest = !areVersionsOfOneKey(key, previous);
+      if (isNewest) {
+        if (finalDelete) deletions.push(finalDelete);
+        finalDelete = undefined;
         shadowed = false;
-        stored = cursor.key.slice(0, -TIMESTAMP_BYTES);
-        if (seen >= MAX_VERSIONS) return { deletions, resume: userKeyOf(stored) };
       }
-      if (deletions.length >= MAX_DELETES) return { deletions, resume: userKeyOf(stored) };
-      if (cursor.key.slice(stored.length) < collectableFrom) continue;
-      const write = decodeWrite(cursor.value);
-      if (!shadowed && (write.type === 'P' || write.type === 'D')) {
-        shadowed = true;
-        if (write.type === 'D') finalDelete = [['write', cursor.key]];
-        continue;
+      if (deletions.length >= MAX_DELETES || (isNewest && seen >= RECORDS_PER_STEP))
+        return { ...step, resume: userKeyOf(key) };
+      const isOld = !isNewerThan(key, collectableFrom);
+      if (isOld && (shadowed || (type !== 'P' && type !== 'D'))) {
+        deletions.push(['write', key]);
+        if (type === 'P' && shortValueOf(record) === undefined) deletions.push(['default', longValueKey(key, record)]);
+      } else if (isOld && type === 'D') {
+        finalDelete = ['write', key];
+      } else {
+        step.kept++;
+        if (!isNewest || type !== 'P') step.doomed++;
       }
-      deletions.push(['write', cursor.key]);
-      if (write.type === 'P' && write.shortValue === undefined)
-        deletions.push(['default', stored + timestampSuffix(write.startTs)]);
+      shadowed ||= isOld && (type === 'P' || type === 'D');
     }
-    return { deletions: [...deletions, ...finalDelete] };
+    if (finalDelete) deletions.push(finalDelete);
+    return step;
   } finally {
     cursor.close();
   }

@@ -15,7 +15,7 @@ import type {
 import { type RegionContext, regionRefusal } from '../../lib/protocol/region.ts';
 import type { Timestamp } from '../../lib/protocol/timestamp.ts';
 import type { Replica } from '../../lib/raftstore/replica.ts';
-import { type Handlers, Refusal } from '../../lib/rpc/rpc.ts';
+import { type Handlers, Refusal, type RequestOf } from '../../lib/rpc/rpc.ts';
 import { checkKeys, checkSafePoint, type Storage } from '../storage.ts';
 import { backdate } from './backdate.ts';
 import { Draft, keyRefusal } from './draft.ts';
@@ -57,7 +57,7 @@ export class TransactionCommands {
         this.#run(request, request.keys, (draft) => pessimisticRollback(draft, request.keys)),
       backdate: (request) => this.#backdate(request),
       prewrite: (request) => this.#prewrite(request),
-      commit: (request) => this.#run(request, request.keys, (draft) => commit(draft, request.keys, request.commitTs)),
+      commit: (request) => this.#commit(request),
       rollback: (request) => this.#run(request, request.keys, (draft) => rollback(draft, request.keys)),
       heartbeat: (request) =>
         this.#run(request, [request.primary], (draft) => heartbeat(draft, request.primary, request.ttlMs)),
@@ -68,6 +68,8 @@ export class TransactionCommands {
   }
 
   #run<Result>(request: Request, keys: readonly Bytes[], command: (draft: Draft) => Result): Promise<Result> {
+    const { rows, deferredCommits } = this.#storage;
+    if (keys.some((key) => rows.locks.has(key))) deferredCommits.release(request.regionId);
     return this.#latches.hold(keys, async () => {
       const replica = this.#storage.raftstore.replica(request.regionId);
       await replica.confirmLeader(request.version);
@@ -87,8 +89,9 @@ export class TransactionCommands {
   }
 
   #prewrite(request: PrewriteRequest): Promise<PrewriteResponse> {
-    const { raftstore, horizon } = this.#storage;
+    const { raftstore, horizon, deferredCommits } = this.#storage;
     const keys = request.writes.map((write) => write.key);
+    deferredCommits.release(request.regionId);
     return this.#latches.hold(keys, async () => {
       const replica = raftstore.replica(request.regionId);
       await replica.confirmLeader(request.version);
@@ -106,6 +109,13 @@ export class TransactionCommands {
       else await horizon.expose(keys, response.kind === 'async' ? response.minCommitTs : response.commitTs, applied);
       return response;
     });
+  }
+
+  #commit(request: RequestOf<KvService['commit']>): Promise<void> {
+    const { deferredCommits, queues } = this.#storage;
+    const { keys, commitTs, regionId } = request;
+    const run = (): Promise<void> => this.#run(request, keys, (draft) => commit(draft, keys, commitTs));
+    return request.mayWait && !keys.some((key) => queues.isAwaited(key)) ? deferredCommits.defer(regionId, run) : run();
   }
 
   /** Waits in the queue of whichever key is in the way, and keeps its place there until it has the lock. */

@@ -99,10 +99,13 @@ export class Draft {
     commitTs: Timestamp,
   ): void {
     if (type === 'S') return;
-    const versionKey = storedKey(key) + timestampSuffix(commitTs);
+    const stored = storedKey(key);
+    const versionKey = stored + timestampSuffix(commitTs);
     // An async commit's timestamp is not PD's, so another transaction may have started at it and been rolled back.
-    const existing = secondaries && this.#rows.engine.get('write', versionKey);
-    const overlappedRollback = existing !== undefined && existing[0] === 'R';
+    const overlappedRollback =
+      secondaries !== undefined &&
+      this.#rows.writeTimes.mayHaveRecordSince(stored, physicalMs(commitTs)) &&
+      this.#rows.engine.get('write', versionKey)?.[0] === 'R';
     this.mutations.push([
       'write',
       versionKey,

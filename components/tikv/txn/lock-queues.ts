@@ -32,6 +32,10 @@ export class LockQueues {
     return first !== undefined && first.startTs < startTs && !this.#isLocked(key);
   }
 
+  isAwaited(key: Bytes): boolean {
+    return this.#writers.has(key) || this.#readers.has(key);
+  }
+
   join(key: Bytes, startTs: Timestamp): Place {
     const waiter: Waiter = { startTs };
     const queue = this.#writers.get(key) ?? [];

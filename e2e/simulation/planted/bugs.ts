@@ -111,7 +111,7 @@ export const PLANTED_BUGS: Readonly<Record<string, PlantedBug>> = {
     symptom: WRONG_DATA,
   },
   'collect the newest version too': {
-    edits: [['tikv/mvcc/garbage.ts', "if (write.type === 'D') finalDelete =", 'finalDelete =']],
+    edits: [['tikv/mvcc/garbage.ts', "else if (isOld && type === 'D')", 'else if (isOld)']],
     hunt: { ...BUSY, faults: ['split'], lull: true },
     symptom: WRONG_DATA,
   },
