@@ -15,8 +15,12 @@ const SMALL_CACHES = {
   'tikv.rocksdb.defaultcf.write-buffer-size': '8MiB',
 };
 
+/** V8 would otherwise take minutes to grow it to 128 MB. */
+const SMALL_YOUNG_GENERATION = '--max-semi-space-size=16';
+
 export async function run(args: string[]): Promise<void> {
   const { values } = parseArgs({ args, options: { minutes: { type: 'string', default: '10' } } });
+  process.env.NODE_OPTIONS = `${process.env.NODE_OPTIONS ?? ''} ${SMALL_YOUNG_GENERATION}`;
   const cluster = await startTestPlayground({ set: SMALL_CACHES });
   try {
     const dataset = { port: cluster.port, tables: 4, rows: 100_000 };

@@ -1,12 +1,12 @@
 /**
  * `npm run bench -- scaling [--rows 100000] [--seconds 5]`: how much of its rate a cluster keeps with 1,000 connections
- * and with ten times the rows, and the servers' memory then. The peer is a cluster of the usual size. The two take turns,
- * because a machine's speed drifts in the minutes that loading takes.
+ * and with ten times the rows, and the servers' memory then. The peer is a cluster of the usual size.
  */
 import { parseArgs } from 'node:util';
 import { startTestPlayground } from '../playground.fixture.ts';
-import { describeMachine, median, peakMegabytes } from './support/figures.ts';
+import { describeMachine, peakMegabytes } from './support/figures.ts';
 import { type Dataset, measure, prepare } from './support/sysbench.ts';
+import { takeTurns } from './support/turns.ts';
 
 const WORKLOADS = ['oltp_point_select', 'oltp_insert'];
 const RUNS = 3;
@@ -18,15 +18,10 @@ interface Setting {
 }
 
 async function compare(settings: readonly Setting[], workload: string, seconds: number): Promise<object> {
-  const rates = settings.map((): number[] => []);
-  // The first round warms up.
-  for (let round = 0; round <= RUNS; round++) {
-    for (const [at, { dataset, connections }] of settings.entries()) {
-      const { perSecond } = await measure(dataset, workload, seconds, connections);
-      if (round > 0) rates[at].push(perSecond);
-    }
-  }
-  const medians = rates.map(median);
+  const results = await takeTurns(settings, { runs: RUNS, seconds }, ({ dataset, connections }, time) =>
+    measure(dataset, workload, time, connections),
+  );
+  const medians = results.map(({ perSecond }) => perSecond);
   const show = (rate: number): string => `${Math.round(rate)} (${(rate / medians[0]).toFixed(2)})`;
   return Object.fromEntries(settings.map(({ name }, at) => [name, show(medians[at])]));
 }

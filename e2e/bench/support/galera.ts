@@ -17,9 +17,9 @@ function account(): { uid?: number; gid?: number } {
   return process.getuid?.() === 0 ? { uid: id('-u'), gid: id('-g') } : {};
 }
 
-export async function startMariaDbCluster(size: number): Promise<Peer> {
+export async function startMariaDbCluster(size: number, portOffset = randomPortOffset()): Promise<Peer> {
   const root = temporaryFolder();
-  const base = 13_000 + randomPortOffset();
+  const base = 13_000 + portOffset;
   const portOf = (node: number, use: number): number => base + 10 * node + use;
   const options = { ...account(), stdio: 'ignore', cwd: root, env: { PATH: `${process.env.PATH}:/usr/sbin` } } as const;
   const servers: ChildProcess[] = [];
