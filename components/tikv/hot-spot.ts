@@ -1,7 +1,5 @@
 import { type Bytes, compareBytes } from '../lib/codec/bytes.ts';
-import { tablePrefix } from '../lib/codec/table-key.ts';
-
-const TABLE_PREFIX_BYTES = tablePrefix(0).length;
+import { TABLE_PREFIX_BYTES } from '../lib/codec/table-key.ts';
 
 /**
  * The key that divides a sample of a Region's reads, or nothing if one key gets most of them. The start of a table is

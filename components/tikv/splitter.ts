@@ -1,5 +1,5 @@
 import { type Bytes, compareBytes, containsKey } from '../lib/codec/bytes.ts';
-import { areVersionsOfOneKey, longValueKey, shortValueOf, storedRange, userKeyOf } from '../lib/codec/mvcc.ts';
+import { longValueKey, shortValueOf, storedRange } from '../lib/codec/mvcc.ts';
 import type { Host } from '../lib/host/host.ts';
 import { yieldTurn } from '../lib/host/time.ts';
 import type { PdClient } from '../lib/kv-client/pd-client.ts';
@@ -8,10 +8,10 @@ import type { Replica } from '../lib/raftstore/replica.ts';
 import { grown } from '../lib/raftstore/state-machine.ts';
 import { Refusal } from '../lib/rpc/rpc.ts';
 import { cutBetweenReads } from './hot-spot.ts';
+import { SizeCuts } from './size-cuts.ts';
 import type { Storage } from './storage.ts';
 
 const VERSIONS_PER_TURN = 2048;
-const MAX_PARTS = 16;
 const SAMPLES = 32;
 
 export interface SplitConfig {
@@ -100,20 +100,14 @@ export class Splitter {
   async #measure(replica: Replica, stepBytes: number): Promise<Bytes[]> {
     const { engine } = this.#storage.rows;
     const { region, size: before } = replica;
-    const boundaries: Bytes[] = [];
     const cursor = engine.cursor('write', storedRange(region), 'sweep');
-    let bytes = 0;
+    const finder = new SizeCuts(stepBytes);
     let keys = 0;
-    let boundaryBytes = 0;
-    for (let previous = ''; !this.#closed && cursor.next(); previous = cursor.key) {
+    while (!this.#closed && cursor.next()) {
       const { key, value: record } = cursor;
-      if (bytes - boundaryBytes >= stepBytes && !areVersionsOfOneKey(key, previous) && boundaries.length < MAX_PARTS) {
-        boundaries.push(userKeyOf(key));
-        boundaryBytes = bytes;
-      }
       const isLong = record[0] === 'P' && shortValueOf(record) === undefined;
       const longValue = isLong ? engine.get('default', longValueKey(key, record)) : undefined;
-      bytes += key.length + record.length + (longValue ? key.length + longValue.length : 0);
+      finder.add(key, key.length + record.length + (longValue ? key.length + longValue.length : 0));
       if (++keys % VERSIONS_PER_TURN === 0) await yieldTurn(this.#host.clock);
     }
     cursor.close();
@@ -124,11 +118,11 @@ export class Splitter {
       keys: size.keys - before.keys,
       deletedKeys: size.deletedKeys - before.deletedKeys,
     };
-    replica.size = grown({ bytes, keys, deletedKeys: 0, measured: true }, meanwhile);
+    replica.size = grown({ bytes: finder.bytes, keys, deletedKeys: 0, measured: true }, meanwhile);
     replica.saveSize();
     this.#storage.raftstore.storage.flush();
     this.#onMeasured(replica);
-    return boundaries;
+    return finder.cuts;
   }
 
   /** The Regions that have stayed hot, each with the key that divides its reads. */

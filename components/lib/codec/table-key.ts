@@ -11,7 +11,7 @@ export type TableKey =
   | { readonly kind: 'index'; readonly tableId: number; readonly indexId: number };
 
 const ID_BYTES = 8;
-const TABLE_PREFIX_BYTES = 1 + ID_BYTES;
+export const TABLE_PREFIX_BYTES = 1 + ID_BYTES;
 const RECORD_PREFIX_BYTES = TABLE_PREFIX_BYTES + 2;
 export const INDEX_PREFIX_BYTES = RECORD_PREFIX_BYTES + ID_BYTES;
 

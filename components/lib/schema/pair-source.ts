@@ -5,7 +5,7 @@ import { IndexCodec, type IndexLayout } from '../codec/index-entry.ts';
 import { unpackDatum } from '../codec/packed-rows.ts';
 import { ByteReader } from '../codec/primitives.ts';
 import { rowDecoder } from '../codec/row.ts';
-import { type Handle, handleOfRecordKey, intHandleValue, recordKey, tablePrefix } from '../codec/table-key.ts';
+import { type Handle, handleOfRecordKey, intHandleValue, recordKey, TABLE_PREFIX_BYTES } from '../codec/table-key.ts';
 import type { Datum } from '../types/datum.ts';
 import type { FieldType } from '../types/field-type.ts';
 import { BIGINT, varcharType } from '../types/type-constructors.ts';
@@ -18,7 +18,6 @@ export const ROW_ID_COLUMN = -1;
 export const RECORD_KEY_COLUMN = -2;
 export const RECORD_KEY_TYPE = varcharType(4096, 'binary');
 
-const TABLE_PREFIX_BYTES = tablePrefix(0).length;
 const RECORD_MARK = recordKey(0, '').slice(TABLE_PREFIX_BYTES);
 
 export interface KeyColumn extends KeyPart {

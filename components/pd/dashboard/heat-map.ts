@@ -1,6 +1,6 @@
 /** Traffic by key range over time. Its size is bounded whatever the number of Regions. */
 import type { Bytes } from '../../lib/codec/bytes.ts';
-import { parseTableKey, tablePrefix } from '../../lib/codec/table-key.ts';
+import { parseTableKey, TABLE_PREFIX_BYTES, tablePrefix } from '../../lib/codec/table-key.ts';
 import type { RegionReport } from '../../lib/protocol/pd-service.ts';
 
 export const MAX_BANDS = 96;
@@ -32,7 +32,7 @@ export interface HeatMapView {
 /** Keys below all tables count as table 0, and those above as the last table that there could be. */
 function tableAt(key: Bytes): number {
   if (key < tablePrefix(0)) return 0;
-  return parseTableKey(`${key.slice(0, tablePrefix(0).length)}_r`)?.tableId ?? Number.MAX_SAFE_INTEGER;
+  return parseTableKey(`${key.slice(0, TABLE_PREFIX_BYTES)}_r`)?.tableId ?? Number.MAX_SAFE_INTEGER;
 }
 
 function lastTableBefore(end: Bytes | undefined): number {
