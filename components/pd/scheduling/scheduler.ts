@@ -80,6 +80,7 @@ export class Scheduler {
       this.#hot.read.observe(report, nowMs);
       this.#hot.write.observe(report, nowMs);
     }
+    this.#followUp(reports.map(({ region }) => region.id).filter((regionId) => this.moves.of(regionId)));
     return this.moves.ordersFor(storeId);
   }
 
@@ -108,11 +109,7 @@ export class Scheduler {
     this.moves.ordersFor(undefined);
     this.#cancelHopeless();
     const outlook = this.survey();
-    for (const known of this.#dueForCheck(outlook)) {
-      if (this.moves.of(known.region.id)) continue;
-      const move = checkReplicas(known, outlook) ?? checkMerge(known, outlook);
-      if (move && this.#hasRoomFor(move.class)) this.start(move);
-    }
+    this.#check(this.#dueForCheck(outlook), outlook);
     this.#balance(['evict-leader-scheduler', 'leader', evictLeader]);
     for (const balancer of BALANCERS) if (this.#options.policies.isEnabled(balancer[0])) this.#balance(balancer);
   }
@@ -133,6 +130,22 @@ export class Scheduler {
       .all()
       .values()
       .some((move) => move.remaining.some((step) => step.kind === 'add-learner' && step.storeId === storeId));
+  }
+
+  #check(regions: readonly KnownRegion[], outlook: Outlook): void {
+    for (const known of regions) {
+      if (this.moves.of(known.region.id)) continue;
+      const move = checkReplicas(known, outlook) ?? checkMerge(known, outlook);
+      if (move && this.#hasRoomFor(move.class)) this.start(move);
+    }
+  }
+
+  /** A Region that needs several moves gets the next as soon as a report ends the last, without waiting for a round. */
+  #followUp(movingIds: readonly RegionId[]): void {
+    if (movingIds.length === 0) return;
+    this.moves.ordersFor(undefined);
+    const freed = movingIds.filter((id) => !this.moves.of(id)).flatMap((id) => this.#options.regions.get(id) ?? []);
+    if (freed.length > 0) this.#check(freed, this.survey());
   }
 
   #balance([, moveClass, propose]: Balancer): void {
