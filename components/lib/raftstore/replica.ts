@@ -1,5 +1,3 @@
-import { unpack } from '../codec/packed-data.ts';
-import { Span } from '../host/tracing.ts';
 import {
   type Peer,
   type PeerId,
@@ -10,12 +8,12 @@ import {
   votersOf,
 } from '../protocol/region.ts';
 import { RaftNode } from '../raft/node.ts';
-import type { Entry, Membership, Message, SyncRequest } from '../raft/types.ts';
+import type { Membership, Message, SyncRequest } from '../raft/types.ts';
+import { Applier } from './applier.ts';
 import {
   type AdminChange,
   type AdminCommand,
   accessError,
-  type Command,
   isPeerChange,
   transition,
   type WriteCommand,
@@ -31,8 +29,6 @@ import { ReplicaLog } from './replica-log.ts';
 import { ReplicaReads } from './replica-reads.ts';
 import { ReplicaRecords } from './replica-records.ts';
 import { grown, NO_SIZE, type SizeEstimate } from './state-machine.ts';
-
-const APPLY_BYTES_PER_TURN = 1 << 20;
 
 export type ReplicaContext = ContextOf<Replica>;
 
@@ -51,11 +47,11 @@ export class Replica {
   ledAtMs: number;
   readonly #context: ReplicaContext;
   readonly #proposals: Proposals;
+  readonly #applier: Applier;
   readonly #reads: ReplicaReads;
   readonly #links: PeerLinks;
   readonly #records: ReplicaRecords;
   #knownLeaderId: PeerId | undefined;
-  #isWaitingToApply = false;
   #idleTicks = 0;
   #deposedTicks = 0;
   #hibernating = false;
@@ -79,6 +75,15 @@ export class Replica {
       random: () => host.random.fraction(),
     });
     this.#proposals = new Proposals(this.node);
+    this.#applier = new Applier(this.node.log, this.#proposals, {
+      writeBack: context.machine.writeBack,
+      isReady: () => !this.installing && !this.hasLeft,
+      checkpoint: () => context.checkpoint(),
+      onApplying: () => context.onApplying(this),
+      write: (command) => this.#applyWrite(command),
+      change: (command, index) => this.#applyAdmin(command, index),
+      comeBack: () => context.activate(this),
+    });
     this.#learnPeers();
   }
 
@@ -253,15 +258,9 @@ export class Replica {
     for (const peer of this.region.peers) {
       if (ready.snapshotsWanted.includes(peer.id)) this.#context.sendSnapshot(this, peer);
     }
-    const isHeld = this.installing || this.hasLeft || this.#isWaitingToApply;
-    const entries = isHeld ? [] : this.node.log.unapplied(APPLY_BYTES_PER_TURN);
-    for (const entry of entries) {
-      this.#apply(entry);
-      if (this.#isWaitingToApply || (entry.kind === 'membership' && this.hasLeft)) break;
-    }
+    this.#applier.run();
     if (this.#context.machine.writeBack) this.#records.save();
     else this.onCheckpoint();
-    if (entries.length > 0 && this.node.log.applied < this.node.log.commit) this.#context.activate(this);
     this.#reads.settle();
     if (this.node.leaderId !== this.#knownLeaderId) {
       this.#knownLeaderId = this.node.leaderId;
@@ -324,37 +323,6 @@ export class Replica {
     this.log.clear(0);
   }
 
-  #apply(entry: Entry): void {
-    const { writeBack } = this.#context.machine;
-    const proposal = this.#proposals.take(entry);
-    const command = entry.data.length === 0 ? undefined : (proposal?.command ?? unpack<Command>(entry.data));
-    const wait = command?.kind === 'write' ? writeBack?.admit?.(command.mutations) : undefined;
-    if (wait) {
-      this.#holdUntil(wait);
-      return;
-    }
-    // A change of the Region is saved at once, so everything before it must be too.
-    const isAdmin = command !== undefined && command.kind !== 'write';
-    if (isAdmin) this.#context.checkpoint();
-    this.node.log.onApplied(entry.index);
-    this.#context.onApplying(this);
-    if (isAdmin) this.#records.note({ applied: entry.index });
-    if (!command) return;
-    const span = proposal?.trace && Span.shared('raft apply', proposal.trace.parents);
-    const error = command.kind === 'write' ? this.#applyWrite(command) : this.#applyAdmin(command);
-    span?.end();
-    if (error) proposal?.outcome.reject(regionRefusal(error));
-    else proposal?.outcome.resolve();
-  }
-
-  #holdUntil(wait: Promise<void>): void {
-    this.#isWaitingToApply = true;
-    void wait.then(() => {
-      this.#isWaitingToApply = false;
-      this.#context.activate(this);
-    });
-  }
-
   #applyWrite({ version, mutations }: WriteCommand): RegionError | undefined {
     const error = accessError(this.region, version);
     if (error) return error;
@@ -366,7 +334,8 @@ export class Replica {
     return undefined;
   }
 
-  #applyAdmin(command: AdminCommand): RegionError | undefined {
+  #applyAdmin(command: AdminCommand, index: number): RegionError | undefined {
+    this.#records.note({ applied: index });
     const before = this.region;
     const change = transition(before, command);
     if (change.error) return change.error;
