@@ -1,5 +1,5 @@
 import type { Host, Timer } from '../lib/host/host.ts';
-import { parseDuration } from '../lib/host/settings.ts';
+import { parseDuration } from '../lib/host/setting-text.ts';
 import { repeat } from '../lib/host/time.ts';
 import type { Coordination } from '../lib/kv-client/coordination.ts';
 import { collectGarbage, destroyRange } from '../lib/kv-client/garbage-collection.ts';

@@ -1,6 +1,6 @@
 /** PD's HTTP API. Every answer is checked, because a misread store list could cost a volume. */
 import { z } from 'zod';
-import { flattenSettings } from '../../components/lib/host/settings.ts';
+import { flattenSettings } from '../../components/lib/host/setting-text.ts';
 import { type PdCommand, type PdState, STORE_STATES, type Store } from './state.ts';
 
 export interface PdEndpoint {

@@ -1,6 +1,6 @@
 /** Each server's TOML file: the user's config, with the keys that must match the pod laid over it. */
 import { parse, stringify } from 'smol-toml';
-import { flattenSettings, parseDuration } from '../../components/lib/host/settings.ts';
+import { flattenSettings, parseDuration } from '../../components/lib/host/setting-text.ts';
 import { SpecError } from '../api/cluster.ts';
 import type { Component, Spec } from '../api/spec.ts';
 import type { Manifest } from '../kubernetes/objects.ts';

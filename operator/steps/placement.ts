@@ -1,5 +1,5 @@
 /** What PD needs to know to place replicas: its own settings, and where each store is. */
-import { parseDuration } from '../../components/lib/host/settings.ts';
+import { parseDuration } from '../../components/lib/host/setting-text.ts';
 import { isStoreComponent } from '../api/spec.ts';
 import { type Outcome, tellPd } from './outcome.ts';
 import type { Group, View } from './view.ts';

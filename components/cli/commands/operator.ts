@@ -4,7 +4,6 @@ import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import { setFlagsFromString } from 'node:v8';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { createLogger } from '../../lib/host/node/logger.ts';
 import { startTelemetry } from '../../lib/host/node/open-telemetry.ts';
 import { VERSION } from '../../lib/host/version.ts';
 
@@ -39,6 +38,7 @@ async function operate({ statusAddr, logLevel, ...flags }: OperatorFlags): Promi
   setFlagsFromString('--heap-growing-percent=15 --optimize-for-size');
   const stop = new AbortController();
   for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => stop.abort());
+  const { createLogger } = await import('../../lib/host/node/logger.ts');
   const log = createLogger(logLevel);
   const { runOperator } = await import('../../../operator/main.ts');
   const { createNodeHost } = await import('../../lib/host/node/node-host.ts');

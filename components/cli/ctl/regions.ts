@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { formatSize } from '../../lib/host/settings.ts';
+import { formatSize } from '../../lib/host/setting-text.ts';
 import type { HotStoreView, RegionView } from '../../pd/api/views.ts';
 import { type Ctl, positiveNumber, type Row } from './context.ts';
 

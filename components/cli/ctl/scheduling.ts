@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { flattenSettings } from '../../lib/host/settings.ts';
+import { flattenSettings } from '../../lib/host/setting-text.ts';
 import type { MoveView } from '../../pd/api/views.ts';
 import { type Ctl, positiveNumber } from './context.ts';
 

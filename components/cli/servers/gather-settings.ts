@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { parse, TomlError } from 'smol-toml';
 import { messageOf, StartupError } from '../../lib/host/failure.ts';
-import { flattenSettings, Settings } from '../../lib/host/settings.ts';
+import { flattenSettings } from '../../lib/host/setting-text.ts';
+import { Settings } from '../../lib/host/settings.ts';
 import { LABELS_KEY } from './roles.ts';
 
 export interface SettingSources {

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { isBelowEnd } from '../../lib/codec/bytes.ts';
-import { flattenSettings, Settings } from '../../lib/host/settings.ts';
+import { flattenSettings } from '../../lib/host/setting-text.ts';
+import { Settings } from '../../lib/host/settings.ts';
 import { qualifyKey, readClusterConfig, showSection } from '../cluster/cluster-config.ts';
 import type { PlacementRule } from '../cluster/placement.ts';
 import { PdProblem } from '../errors.ts';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Clock } from '../../lib/host/host.ts';
-import { formatDuration, formatSize } from '../../lib/host/settings.ts';
+import { formatDuration, formatSize } from '../../lib/host/setting-text.ts';
 import { type Store, stateNameOf } from '../cluster/store.ts';
 import { PdProblem } from '../errors.ts';
 import type { Reign } from '../reign.ts';

@@ -1,6 +1,7 @@
 /** The settings that belong to the cluster. They come from TOML when it is created, and from the API after that. */
 import { z } from 'zod';
-import { duration, formatDuration, interval, type Settings } from '../../lib/host/settings.ts';
+import { formatDuration } from '../../lib/host/setting-text.ts';
+import { duration, interval, type Settings } from '../../lib/host/settings.ts';
 
 const limit = z.coerce.number().int().nonnegative();
 const labelList = z.preprocess(
