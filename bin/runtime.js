@@ -15,7 +15,10 @@ export const isRecentNode = Number.parseInt(process.versions.node, 10) >= NODE_M
 /** A checkout runs its TypeScript as it is. Node does not do that under node_modules, so a package runs `dist/`. */
 export function entryUrl(name) {
   const source = new URL(`../components/cli/${name}.ts`, import.meta.url);
-  return isRecentNode && existsSync(source) ? source : new URL(`../dist/components/cli/${name}.js`, import.meta.url);
+  const built = new URL(`../dist/components/cli/${name}.js`, import.meta.url);
+  if (isRecentNode && existsSync(source)) return source;
+  if (existsSync(built)) return built;
+  throw new Error(`under Node ${process.versions.node}, a checkout needs \`npm run build\` before it can be imported`);
 }
 
 /** This Node if it will do, or else one from npm's cache. */

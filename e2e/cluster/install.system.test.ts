@@ -50,6 +50,10 @@ test('in a fresh clone, npm start alone ends in a cluster that answers SQL', SLO
   expect(run(clone, 'git', 'status', '--porcelain')).toBe('');
 });
 
+test('importing a clone that is not built says what to do', () => {
+  expect(() => run(clone, 'node', '--input-type=module', '-e', "import 'tideline'")).toThrow(/needs `npm run build`/);
+});
+
 test("from npm pack's tarball, the command and the import both run", SLOW, async () => {
   const tarball = run(clone, 'npm', 'pack', '--silent').split('\n').at(-1) ?? '';
   const folder = install('from-tarball', join(clone, tarball));

@@ -6,7 +6,7 @@ import { RULES } from './prometheus.fixture.ts';
 
 const read = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
 
-test.for(Object.entries(generatedFiles()))('%s is what `node monitoring/generate.ts` writes', ([path, text]) => {
+test.for(Object.entries(generatedFiles()))('%s is what `npm run generate` writes', ([path, text]) => {
   expect(read(path)).toBe(text);
 });
 

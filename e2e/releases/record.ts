@@ -1,5 +1,5 @@
 /**
- * `node e2e/releases/record.ts`: stores `contents.sql` with this release, and keeps the data folder and a backup for
+ * `npm run record`: stores `contents.sql` with this release, and keeps the data folder and a backup for
  * later releases to open. The servers are killed, so the folder also holds logs to replay and a transaction to undo.
  */
 import { execFileSync } from 'node:child_process';

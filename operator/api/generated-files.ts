@@ -8,7 +8,7 @@ export function generatedFiles(): Record<string, string> {
   };
   for (const [plural, definition] of Object.entries(customResourceDefinitions())) {
     const yaml = stringify(definition, { aliasDuplicateObjects: false, lineWidth: 0, version: '1.1' });
-    const text = `# Generated from operator/api by \`node operator/api/generate.ts\`. Do not edit.\n${yaml}`;
+    const text = `# Generated from operator/api by \`npm run generate\`. Do not edit.\n${yaml}`;
     files[`crds/${plural}.yaml`] = text;
     // Helm installs definitions only from inside a chart.
     files[`charts/tideline-operator/crds/${plural}.yaml`] = text;

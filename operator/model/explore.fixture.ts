@@ -1,4 +1,4 @@
-/** `node operator/model/explore.fixture.ts [COUNT] [FIRST_SEED]` runs many more histories than `npm test` has time for. */
+/** `npm run explore -- [COUNT] [FIRST_SEED]` runs many more histories than `npm test` has time for. */
 import { runHistory } from './history.fixture.ts';
 
 const [count = 10_000, first = 0] = process.argv.slice(2).map(Number);

@@ -1,4 +1,4 @@
-# Generated from operator/api by `node operator/api/generate.ts`. Do not edit.
+# Generated from operator/api by `npm run generate`. Do not edit.
 apiVersion: apiextensions.k8s.io/v1
 kind: CustomResourceDefinition
 metadata:
