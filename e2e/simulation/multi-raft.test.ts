@@ -1,4 +1,5 @@
 import { describe, expect, test, vi } from 'vitest';
+import { MergeDriver } from '../../components/lib/raftstore/merge-driver.ts';
 import { SnapshotReceiver } from '../../components/lib/raftstore/snapshot-receiver.ts';
 import { type CalmCluster, calmly } from './calm-cluster.fixture.ts';
 import { checkReplicas } from './checks/replicas.ts';
@@ -101,6 +102,41 @@ describe('merges', () => {
       await cluster.sleep(1000);
       await cluster.rest();
       expect(cluster.regions).toHaveLength(2);
+    }),
+  );
+
+  test(
+    "are given up even if the source's replica beside the target's leader is removed before it hears of the rollback",
+    calmly(merging, async (cluster) => {
+      await cluster.lead('x', 'tikv-0');
+      await cluster.lead('a', 'tikv-1');
+      await cluster.rest();
+      const [beside, leading] = ['tikv-0', 'tikv-1'].map((name) =>
+        cluster.store(name).raftstore.replica(cluster.regions[0].id),
+      );
+      const { prepare } = MergeDriver.prototype;
+      const refusing = vi.spyOn(MergeDriver.prototype, 'prepare').mockImplementation(function (
+        this: MergeDriver,
+        target,
+      ) {
+        return prepare.call(this, target).then(() => false);
+      });
+      startMerge(cluster);
+      await cluster.settle(() => !beside.region.merge && 'the source is not frozen');
+      vi.spyOn(beside, 'receive').mockImplementation(() => {});
+      await cluster.settle(() => leading.region.merge && 'the source is still frozen');
+      refusing.mockRestore();
+      await leading.change({
+        kind: 'remove-peer',
+        peer: { id: beside.peerId, storeId: cluster.storeId('tikv-0'), role: 'voter' },
+      });
+      await cluster.sleep(1000);
+      await cluster.rest();
+      expect(cluster.regions.map(({ merge, peers }) => [merge, peers.length])).toEqual([
+        [undefined, 3],
+        [undefined, 3],
+      ]);
+      checkReplicas(cluster);
     }),
   );
 

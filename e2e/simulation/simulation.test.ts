@@ -22,6 +22,7 @@ const REGRESSIONS: [seed: number, finding: string][] = [
   [1459, 'every store crashed between a merge and its report, so a stray replica stayed'],
   [1954, 'a reader resolved a lock that garbage collection had settled and forgotten'],
   [2307, 'a TiFlash logged a pull from before its restart as an error'],
+  [7358, 'an aborted merge and a removed replica of its source waited for each other'],
 ];
 
 test.each(Array.from({ length: 15 }, (_, index) => index + 1))('seed %i ends with no anomaly', async (seed) => {

@@ -95,10 +95,7 @@ export class ReplicaSet {
    * replica here may still need.
    */
   retire(replica: Replica): boolean {
-    const { merge } = replica.region;
-    const target = merge?.role === 'source' ? this.get(merge.targetId) : undefined;
-    if (merge?.role === 'source' && target?.isInitialized && target.region.epoch.version <= merge.targetVersion)
-      return false;
+    if (this.#mayBeAbsorbed(replica.region)) return false;
     this.destroy(replica);
     return true;
   }
@@ -108,6 +105,15 @@ export class ReplicaSet {
     this.#remove(replica, replica.peerId);
     if (replica.installing) this.#context.storage.dropStaged(replica.installing);
     this.#context.host.log.info({ region: replica.region.id, peer: replica.peerId }, 'destroyed a replica');
+  }
+
+  /** An aborted merge may be unable to end until the source's replica here has gone, so it must not hold that back. */
+  #mayBeAbsorbed({ merge }: Region): boolean {
+    const target = merge?.role === 'source' ? this.get(merge.targetId) : undefined;
+    if (merge?.role !== 'source' || !target?.isInitialized) return false;
+    const { epoch, merge: own } = target.region;
+    const isAborted = own?.role === 'target' && own.aborted;
+    return epoch.version < merge.targetVersion || (epoch.version === merge.targetVersion && !isAborted);
   }
 
   #absorb(target: Replica, { id }: Region): void {
